@@ -1,0 +1,39 @@
+/* Tests boards on one fixture. */
+#ifndef RUN_SEQUENCER_H
+#define RUN_SEQUENCER_H
+
+#include "bus/host.h"
+#include "run/record.h"
+
+/* Each may be NULL. They are called on the sequencer's thread, and must not block. */
+struct run_hooks {
+	void *context;
+	/* Asked at least every 30 ms. A reason, such as "stopped by SIGINT", aborts the run. */
+	const char *(*abort_reason)(void *context);
+	/* `done` goes from 0 to 1 within each step. */
+	void (*progress)(void *context, const struct record *record, enum step_id step,
+			 double done);
+};
+
+/*
+ * Adds what only the steps can tell of a plan: mistakes (a limit finer than the fixture
+ * resolves), warnings, and notes on accuracy. A plan with a mistake must not be run.
+ */
+void sequencer_review(const struct plan *plan, struct remarks *remarks);
+
+struct sequencer;
+
+/* Touches no hardware. The plan must outlive it. NULL if out of memory. */
+MUST_CHECK struct sequencer *sequencer_new(const struct plan *plan, struct host host);
+
+/* Leaves the board unpowered and releases the adapters. */
+void sequencer_free(struct sequencer *sequencer);
+
+/* Opens the adapters with the board off. A run does so itself if they are not open. */
+MUST_CHECK enum status sequencer_connect(struct sequencer *sequencer, struct error *err);
+
+/* Fills in and judges a fresh record. However that ends, the board is unpowered on return. */
+void sequencer_run(struct sequencer *sequencer, struct record *record,
+		   const struct run_hooks *hooks);
+
+#endif
