@@ -1,0 +1,18 @@
+/* Which runs a report covers. */
+#ifndef REPORTS_FILTER_H
+#define REPORTS_FILTER_H
+
+/* All zeros covers every run. Values are as the user typed them; a bad one is STATUS_INPUT. */
+struct run_filter {
+	const char *from; /* production days as YYYY-MM-DD, both included */
+	const char *to;
+	const char *board;
+	const char *lot;
+	const char *serial;
+	/* Such as "Europe/Berlin"; NULL is UTC. Naming one sets TZ for a moment: no other threads.
+	 */
+	const char *time_zone;
+	unsigned day_start_hour; /* 0 to 23, on the zone's clock */
+};
+
+#endif
