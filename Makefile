@@ -1,23 +1,50 @@
+# make            build build/ledstation; installs nothing
+# make demo       test a few simulated boards and write their reports
+# make test       run every test; REFERENCE=dir adds those that read outside data
+# make sanitize   the same tests under ASan and UBSan
+# make lint       clang-format, clang-tidy, shellcheck and flake8
+# make tidy FILES="a.c b.c"   clang-tidy on those files alone
+#
+# demo, test, sanitize and lint first install the packages that they lack. WERROR=1 makes warnings
+# errors.
+
 BUILD ?= build
 CFLAGS ?= -O2 -g
+PYTHON ?= /usr/bin/python3
+export CC PYTHON
 
-PACKAGES := libftdi1 libusb-1.0 sqlite3 inih jansson
+MODULES := libftdi1 libusb-1.0 sqlite3 inih jansson
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wcast-qual \
 	-Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wvla $(if $(WERROR),-Werror)
 PROJECT_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Istation -pthread $(WARNINGS) \
-	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES) 2>/dev/null))
-LIBS := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lcsv -lm -pthread
+	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(MODULES) 2>/dev/null))
+LIBS := $(shell pkg-config --libs $(MODULES) 2>/dev/null) -lcsv -lm -pthread
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
 SOURCES := $(wildcard station/*/*.c db/*.c reports/*.c)
 ASSETS := $(wildcard db/*.sql db/*/*.sql reports/*.css reports/*.html)
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(ASSETS:%=$(BUILD)/assets/%.o)
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 SUITES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
+END_TO_END := $(wildcard tests/e2e/test_*.py)
+
+C_FILES := $(wildcard station/*.c tests/*/*.c) $(SOURCES)
+HEADERS := $(wildcard station/*/*.h db/*.h reports/*.h tests/*/*.h)
+SHELL_FILES = $(shell grep -ls '^.!/bin/sh' scripts/* .ci/run)
+PYTHON_FILES := $(wildcard scripts/*.py tests/*/*.py)
+TIDY_STAMPS := $(C_FILES:%.c=$(BUILD)/tidy/%.ok)
+
+# pkg-config was asked when this file was read, so a target that installs packages leaves the rest
+# of its work to a second make.
+AGAIN = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 all: $(BUILD)/ledstation
 
+# Building
+
 $(BUILD)/ledstation: $(BUILD)/station/main.o $(BUILD)/libstation.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+	@echo "LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
 $(BUILD)/libstation.a: $(OBJECTS)
 $(BUILD)/libsupport.a: $(SUPPORT)
@@ -25,12 +52,12 @@ $(BUILD)/%.a:
 	@rm -f $@
 	@$(AR) rcs $@ $^
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c | build-packages
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/assets/%.o: % scripts/embed
+$(BUILD)/assets/%.o: % scripts/embed | build-packages
 	@mkdir -p $(@D)
 	@scripts/embed $< >$(@:.o=.c)
 	@$(CC) $(CFLAGS) -c -o $@ $(@:.o=.c)
@@ -38,14 +65,67 @@ $(BUILD)/assets/%.o: % scripts/embed
 $(SUITES): %: %.o $(BUILD)/libsupport.a $(BUILD)/libstation.a
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS) -lcunit
 
-# make tidy FILES="a.c b.c"
-tidy:
-	clang-tidy --quiet $(FILES) -- $(PROJECT_FLAGS)
+build-packages:
+	@scripts/packages require build
 
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all tidy clean
+# Trying and testing
+
+demo:
+	@scripts/packages install build
+	@$(MAKE) $(AGAIN) all
+	@scripts/demo $(BUILD)/ledstation $(BUILD)/demo
+
+test:
+	@scripts/packages install build test
+	@$(MAKE) $(AGAIN) test-programs
+	@LEDSTATION=$(abspath $(BUILD)/ledstation) $(PYTHON) scripts/run_tests.py \
+		$(if $(REFERENCE),--reference "$(REFERENCE)") $(SUITES) $(END_TO_END)
+
+test-programs: $(BUILD)/ledstation $(SUITES)
+	@:
+
+# A sanitizer's usual exit code, 1, would read as a board's FAIL.
+sanitize:
+	@ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
+		$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
+		CFLAGS="-O2 -g -fno-omit-frame-pointer $(SANITIZERS)"
+
+# Lint
+
+lint:
+	@scripts/packages install build test lint
+	@$(MAKE) $(AGAIN) --keep-going --output-sync lint-format lint-scripts lint-tidy
+
+lint-format:
+	@echo "clang-format"
+	@clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+
+lint-scripts:
+	shellcheck $(SHELL_FILES)
+	@echo "flake8"
+	@$(PYTHON) -m flake8 $(PYTHON_FILES)
+
+lint-tidy: $(TIDY_STAMPS)
+	@:
+
+# Without carets, clang keeps quiet about the warnings that it hid in system headers.
+TIDY = clang-tidy --quiet $(1) -- $(PROJECT_FLAGS) -fno-caret-diagnostics
+
+$(BUILD)/tidy/%.ok: %.c .clang-tidy
+	@mkdir -p $(@D)
+	@echo "clang-tidy $<"
+	@$(call TIDY,$<)
+	@$(CC) $(PROJECT_FLAGS) -MM -MP -MT $@ -MF $(@:.ok=.d) $<
+	@touch $@
+
+tidy:
+	@$(call TIDY,$(FILES))
+
+.PHONY: all build-packages clean demo test test-programs sanitize
+.PHONY: lint lint-format lint-scripts lint-tidy tidy
 .DELETE_ON_ERROR:
 
--include $(OBJECTS:.o=.d) $(SUPPORT:.o=.d) $(SUITES:=.d) $(BUILD)/station/main.d
+-include $(C_FILES:%.c=$(BUILD)/%.d) $(TIDY_STAMPS:.ok=.d)
