@@ -12,7 +12,10 @@ enum store_kind {
 	STORE_SIMULATED,
 };
 
-/* Creates the file if need be. The other kind, or a newer or foreign file, is STATUS_INPUT. */
+/*
+ * Creates or upgrades the file if need be, and closes as ABORTED the runs whose process has died.
+ * The other kind, or a newer, foreign or damaged file, is STATUS_INPUT and is left as it was.
+ */
 MUST_CHECK enum status store_open(const char *path, enum store_kind kind, struct store **store,
 				  struct error *err);
 
@@ -21,6 +24,9 @@ MUST_CHECK enum status store_open_to_read(const char *path, struct store **store
 					  struct error *err);
 
 void store_close(struct store *store);
+
+/* The connection, for reports to query through db/sql.h. */
+struct sql *store_sql(struct store *store);
 
 enum run_kind {
 	RUN_PRODUCTION,
@@ -45,12 +51,18 @@ struct run_ticket {
 	unsigned attempt;
 };
 
-/* Once this succeeds the run is on disk, as unfinished, and the board may be powered. */
+/*
+ * Once this succeeds the run is on disk, as unfinished, and the board may be powered. It fails if
+ * the disk has no room for the result. Every failure is STATUS_STATION.
+ */
 MUST_CHECK enum status store_begin_run(struct store *store, const struct plan *plan,
 				       const struct run_label *label, struct run_ticket *ticket,
 				       struct error *err);
 
-/* Stores the judged record whole or not at all. Only on success may its verdict be shown. */
+/*
+ * Stores the judged record whole or not at all. Only on success may its verdict be shown. After a
+ * failure, which is STATUS_STATION, the run is still unfinished and the call may be made again.
+ */
 MUST_CHECK enum status store_finish_run(struct store *store, const struct run_ticket *ticket,
 					const struct record *record, struct error *err);
 
