@@ -2,17 +2,11 @@
 #ifndef REPORTS_EXPORT_H
 #define REPORTS_EXPORT_H
 
-#include <stdbool.h>
 #include <stdio.h>
 
 #include "db/store.h"
 #include "reports/filter.h"
-
-/* All zeros is RFC 4180 with LF line ends. */
-struct csv_dialect {
-	bool bom;       /* Excel needs one to take the file for UTF-8 */
-	bool semicolon; /* between fields, with decimal commas */
-};
+#include "reports/sheet.h"
 
 struct export_request {
 	const char *kind; /* runs, leds, measurements or yield */

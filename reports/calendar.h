@@ -1,0 +1,36 @@
+/* Production days, which start at a given hour on a time zone's clock. Day 0 is 1970-01-01. */
+#ifndef REPORTS_CALENDAR_H
+#define REPORTS_CALENDAR_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+struct calendar {
+	bool local; /* TZ is set to the zone, since libc has no other way to name one */
+	char *old_tz;
+	unsigned day_start_hour;
+};
+
+/* `zone` is NULL for UTC. With any other, no other thread may run until the calendar is closed. */
+MUST_CHECK enum status calendar_open(struct calendar *calendar, const char *zone,
+				     unsigned day_start_hour, struct error *err);
+void calendar_close(struct calendar *calendar);
+
+int64_t calendar_day_of(const struct calendar *calendar, int64_t time_ms);
+int64_t calendar_start_ms(const struct calendar *calendar, int64_t day);
+
+/* Takes YYYY-MM-DD and nothing else. */
+MUST_CHECK enum status day_parse(const char *text, int64_t *day, struct error *err);
+
+int64_t day_monday(int64_t day);
+
+struct day_name {
+	char text[24];
+};
+
+struct day_name day_date(int64_t day); /* 2025-03-03 */
+struct day_name day_week(int64_t day); /* 2025-W10, by ISO 8601 */
+
+#endif

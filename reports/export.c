@@ -1,0 +1,146 @@
+#include "reports/export.h"
+
+#include <string.h>
+
+#include "reports/output.h"
+#include "reports/yield.h"
+
+/* A request, checked. */
+struct job {
+	const struct kind *kind;
+	enum yield_grouping grouping;
+	struct selection selection;
+};
+
+struct kind {
+	const char *name;
+	const char *rows_of_run; /* for a kind that is a view */
+	enum status (*write)(struct sql *sql, struct job *job, struct sheet *sheet,
+			     struct error *err);
+};
+
+static void write_field(struct sheet *sheet, const struct query *query, int column)
+{
+	switch (sqlite3_column_type(query->statement, column)) {
+	case SQLITE_NULL:
+		sheet_empty(sheet);
+		break;
+	case SQLITE_INTEGER:
+		sheet_number(sheet, number_int(query_int(query, column)));
+		break;
+	case SQLITE_FLOAT:
+		sheet_number(sheet, number_plain(query_real(query, column)));
+		break;
+	default:
+		sheet_text(sheet, query_text(query, column));
+	}
+}
+
+/* Run by run, so that nothing needs sorting. The outer query holds one snapshot throughout. */
+static enum status write_view(struct sql *sql, struct job *job, struct sheet *sheet,
+			      struct error *err)
+{
+	struct query runs = selection_query(&job->selection, sql, "SELECT r.run FROM run_row r",
+					    "ORDER BY r.started_ms, r.id");
+	struct query rows = query_open(sql, job->kind->rows_of_run, SQL_NO_VALUES);
+	const int columns = sqlite3_column_count(rows.statement);
+
+	for (int i = 0; i < columns; i++)
+		sheet_text(sheet, sqlite3_column_name(rows.statement, i));
+	sheet_end_row(sheet);
+	while (!ferror(sheet->out) && query_next(&runs)) {
+		query_restart(&rows, SQL_VALUES(sql_text(query_text(&runs, 0))));
+		while (query_next(&rows)) {
+			for (int i = 0; i < columns; i++)
+				write_field(sheet, &rows, i);
+			sheet_end_row(sheet);
+		}
+	}
+
+	const enum status status = query_close(&rows, err);
+
+	TRY(query_close(&runs, err));
+	return status;
+}
+
+static void write_yield_row(void *context, const struct yield_row *row)
+{
+	const int64_t counts[] = { row->runs, row->pass, row->fail, row->error, row->aborted };
+	struct sheet *sheet = context;
+
+	sheet_text(sheet, row->group);
+	sheet_text(sheet, row->board);
+	sheet_number(sheet, number_int(row->units));
+	sheet_number(sheet, number_int(row->first_pass));
+	sheet_number(sheet, number_fixed(yield_percent(row->first_pass, row->units), 2));
+	sheet_number(sheet, number_int(row->final_pass));
+	sheet_number(sheet, number_fixed(yield_percent(row->final_pass, row->units), 2));
+	for (size_t i = 0; i < COUNT_OF(counts); i++)
+		sheet_number(sheet, number_int(counts[i]));
+	sheet_end_row(sheet);
+}
+
+static enum status write_yield(struct sql *sql, struct job *job, struct sheet *sheet,
+			       struct error *err)
+{
+	static const char *const headers[] = {
+		"group",      "board",       "units", "first_pass", "first_pass_yield",
+		"final_pass", "final_yield", "runs",  "pass",       "fail",
+		"error",      "aborted",
+	};
+
+	for (size_t i = 0; i < COUNT_OF(headers); i++)
+		sheet_text(sheet, headers[i]);
+	sheet_end_row(sheet);
+	return yield_compute(sql, &job->selection, job->grouping, write_yield_row, sheet, err);
+}
+
+static const struct kind kinds[] = {
+	{ "runs", "SELECT * FROM runs WHERE run = ?", write_view },
+	{ "leds", "SELECT * FROM led_results WHERE run = ?", write_view },
+	{ "measurements", "SELECT * FROM measurements WHERE run = ?", write_view },
+	{ "yield", NULL, write_yield },
+};
+
+/* On success the job's selection must be closed. */
+static enum status job_open(struct job *job, const struct export_request *request,
+			    struct error *err)
+{
+	const char *name = request->kind ? request->kind : "";
+
+	job->kind = NULL;
+	for (size_t i = 0; i < COUNT_OF(kinds); i++)
+		if (strcmp(name, kinds[i].name) == 0)
+			job->kind = &kinds[i];
+	if (!job->kind)
+		return FAILURE(err, STATUS_INPUT,
+			       "cannot export '%s': choose runs, leds, measurements or yield",
+			       name);
+	if (request->by && job->kind->write != write_yield)
+		return FAILURE(err, STATUS_INPUT, "only yield can be grouped, not %s", name);
+	TRY(yield_grouping_parse(request->by, &job->grouping, err));
+	return selection_open(&job->selection, &request->filter, err);
+}
+
+enum status export_check(const struct export_request *request, struct error *err)
+{
+	struct job job;
+
+	TRY(job_open(&job, request, err));
+	selection_close(&job.selection);
+	return STATUS_OK;
+}
+
+enum status export_write(struct store *store, const struct export_request *request, FILE *out,
+			 struct error *err)
+{
+	struct job job;
+
+	TRY(job_open(&job, request, err));
+
+	struct sheet sheet = sheet_start(out, request->dialect);
+	const enum status status = job.kind->write(store_sql(store), &job, &sheet, err);
+
+	selection_close(&job.selection);
+	return status == STATUS_OK ? output_finish(out, err) : status;
+}

@@ -1,0 +1,86 @@
+#include "reports/sheet.h"
+
+#include <csv.h>
+#include <string.h>
+
+struct sheet sheet_start(FILE *out, struct csv_dialect dialect)
+{
+	if (dialect.bom)
+		fputs("\xef\xbb\xbf", out);
+	return (struct sheet){ .out = out, .dialect = dialect };
+}
+
+static void start_field(struct sheet *sheet)
+{
+	if (sheet->in_row)
+		putc_unlocked(sheet->dialect.semicolon ? ';' : ',', sheet->out);
+	sheet->in_row = true;
+}
+
+/* Looking past apostrophes keeps the serials =1 and '=1 apart. */
+static bool looks_like_formula(const char *text)
+{
+	const char first = text[strspn(text, "' ")];
+
+	return first && strchr("=+-@\t\r", first);
+}
+
+/* Both separators count in either dialect: LibreOffice splits at both, and at tabs. */
+static bool needs_quotes(const char *text, size_t length)
+{
+	return strcspn(text, "\",;\t\r\n") < length || text[0] == ' ' || text[length - 1] == ' ';
+}
+
+static void write_guarded(FILE *out, const char *text, size_t length)
+{
+	fputs("\"'", out);
+	for (size_t i = 0; i < length; i++) {
+		char quoted[4];
+		const size_t size = csv_write(quoted, sizeof(quoted), &text[i], 1);
+
+		fwrite(quoted + 1, 1, size - 2, out);
+	}
+	putc('"', out);
+}
+
+void sheet_text(struct sheet *sheet, const char *text)
+{
+	const size_t length = strlen(text);
+
+	start_field(sheet);
+	if (length == 0)
+		return;
+	if (looks_like_formula(text))
+		write_guarded(sheet->out, text, length);
+	else if (needs_quotes(text, length))
+		csv_fwrite(sheet->out, text, length);
+	else
+		fwrite_unlocked(text, 1, length, sheet->out);
+}
+
+void sheet_number(struct sheet *sheet, struct number number)
+{
+	start_field(sheet);
+	for (size_t i = 0; i < number.length; i++) {
+		const bool is_comma = sheet->dialect.semicolon && number.text[i] == '.';
+
+		putc_unlocked(is_comma ? ',' : number.text[i], sheet->out);
+	}
+}
+
+void sheet_empty(struct sheet *sheet)
+{
+	start_field(sheet);
+}
+
+void sheet_paste(struct sheet *sheet, const char *fields, size_t size)
+{
+	start_field(sheet);
+	fwrite_unlocked(fields, 1, size, sheet->out);
+}
+
+void sheet_end_row(struct sheet *sheet)
+{
+	putc_unlocked('\n', sheet->out);
+	sheet->in_row = false;
+}
