@@ -19,6 +19,7 @@
 #define PLAN_MAX_BUSES 8
 #define PLAN_MAX_CHIPS 64
 #define PLAN_MAX_ZONES 16
+#define PLAN_MAX_SERIAL_BYTES 64
 
 enum protocol {
 	PROTOCOL_I2C,
@@ -186,7 +187,8 @@ struct plan {
 	struct origin steps_origin;
 	double max_current_ma; /* NAN if there is no supply monitor to watch it */
 	struct origin max_current_origin;
-	double startup_s; /* from power-on to the first word on the board's bus */
+	double startup_s;             /* from power-on to the first word on the board's bus */
+	double calibration_target_ma; /* or NAN */
 	const struct plan_chip *chips;
 	size_t chip_count;
 	const struct plan_led *leds; /* sorted by chip, SW, CS */

@@ -6,6 +6,9 @@
 
 #include "base/macros.h"
 
+/* Mistakes beyond this many are only counted, and so are warnings. */
+#define REMARKS_KEPT 50
+
 struct origin {
 	const char *file; /* NULL: the plan as a whole */
 	unsigned line;    /* from 1; 0: the file as a whole */
@@ -33,5 +36,7 @@ struct remarks {
 void remarks_add(struct remarks *remarks, enum severity severity, struct origin origin,
 		 const char *format, ...) PRINTF_LIKE(4, 5);
 void remarks_clear(struct remarks *remarks);
+
+#define MISTAKE(remarks, origin, ...) remarks_add((remarks), REMARK_MISTAKE, (origin), __VA_ARGS__)
 
 #endif

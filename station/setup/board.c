@@ -1,0 +1,146 @@
+/* The board file: the product. */
+#include <math.h>
+#include <string.h>
+
+#include "setup/draft.h"
+#include "setup/names.h"
+
+#define MONITOR_RANGE_MV 163.84
+#define USUAL_SHARE_OF_RANGE 0.9
+
+static enum status find_step(const char *word, bool *steps, struct error *err)
+{
+	struct lookup lookup = { .word = word };
+
+	for (enum step_id step = 0; step < STEP_COUNT; step++) {
+		if (lookup_offer(&lookup, step_name(step))) {
+			steps[step] = true;
+			return STATUS_OK;
+		}
+	}
+	return FAILURE(err, STATUS_INPUT, "unknown step \"%s\"; %s", word, lookup_advice(&lookup));
+}
+
+/* With no commas in it, the list is split at spaces. */
+static enum status key_steps(const struct key_input *in, struct error *err)
+{
+	const char *separators = strchr(in->text, ',') ? "," : " \t";
+	char *rest = arena_copy(&in->draft->arena, in->text, strlen(in->text));
+	bool steps[STEP_COUNT] = { false };
+	bool any = false;
+
+	if (!rest)
+		return OUT_OF_MEMORY(err);
+	while (rest) {
+		const char *word = text_trim(strsep(&rest, separators));
+
+		if (*word)
+			TRY(find_step(word, steps, err));
+		any |= *word != '\0';
+	}
+	if (!any)
+		return FAILURE(err, STATUS_INPUT, "name some, as in steps = power, open_short");
+	memcpy(in->field, steps, sizeof(steps));
+	return STATUS_OK;
+}
+
+#define FIELD(member) .offset = offsetof(struct draft, member)
+
+static const struct key board_keys[] = {
+	{ "name", key_name, FIELD(plan.board_name), .required = "keyboard" },
+	{ "serial", key_serial_pattern, FIELD(plan.serial_pattern) },
+	{ "leds", key_path, FIELD(leds_path) },
+	{ "limits", key_path, FIELD(limits_path) },
+	{ "steps", key_steps, FIELD(plan.steps) },
+	{ "max_current", key_quantity, FIELD(plan.max_current_ma), .unit = "mA", .least = "1 mA",
+	  .most = "200 A" },
+	{ "startup", key_quantity, FIELD(plan.startup_s), .fallback = "20 ms", .unit = "s",
+	  .least = "2 ms", .most = "5 s" },
+};
+
+static const struct key calibration_keys[] = {
+	{ "target", key_quantity, FIELD(plan.calibration_target_ma), .required = "2.8 mA",
+	  .unit = "mA", .least = "1 uA", .most = "250 mA" },
+};
+
+static void settle_steps(struct draft *draft, const struct section *section)
+{
+	static const enum step_id monitored[] = { STEP_CURRENT, STEP_BREATH, STEP_CALIBRATE };
+	struct plan *plan = &draft->plan;
+
+	plan->steps_origin = section_origin(section, "steps");
+	if (!section_entry(section, "steps") && !section->damaged) {
+		plan->steps[STEP_POWER] = true;
+		plan->steps[STEP_OPEN_SHORT] = true;
+		plan->steps[STEP_CURRENT] = plan->supply.fitted;
+	}
+	for (size_t i = 0; i < COUNT_OF(monitored); i++) {
+		if (!plan->steps[monitored[i]] || plan->supply.fitted)
+			continue;
+		plan->steps[monitored[i]] = false; /* so that no limit is asked for */
+		if (!draft->lost_section)
+			MISTAKE(draft->remarks, plan->steps_origin,
+				"steps: %s needs a supply monitor; add [current supply] to %s, or "
+				"leave the step out",
+				step_name(monitored[i]), plan->sources[SOURCE_FIXTURE].path);
+	}
+}
+
+static void settle_max_current(struct draft *draft, const struct section *section)
+{
+	struct plan *plan = &draft->plan;
+	const bool given = section_accepted(section, "max_current");
+	const double range_ma =
+		plan->supply.fitted ? MONITOR_RANGE_MV / plan->supply.shunt_ohm : NAN;
+
+	plan->max_current_origin = section_origin(section, "max_current");
+	if (given && !plan->supply.fitted && !draft->lost_section)
+		remarks_add(
+			draft->remarks, REMARK_WARNING, plan->max_current_origin,
+			"max_current cannot be watched, as the fixture has no [current supply]; "
+			"set the current limit of the power supply instead");
+	if (!given || !plan->supply.fitted)
+		plan->max_current_ma = USUAL_SHARE_OF_RANGE * range_ma;
+	else if (plan->max_current_ma > range_ma)
+		MISTAKE(draft->remarks, plan->max_current_origin,
+			"max_current: the monitor reads at most %s on its shunt of %s; lower "
+			"max_current, or fit a smaller shunt",
+			quantity_format(range_ma / 1000, "A").text,
+			quantity_format(plan->supply.shunt_ohm, "ohm").text);
+}
+
+static void read_identity(struct draft *draft, struct section *section)
+{
+	draft->board_section = section;
+	keys_read(draft, section, board_keys, COUNT_OF(board_keys), draft);
+	settle_steps(draft, section);
+	settle_max_current(draft, section);
+}
+
+static void read_calibration(struct draft *draft, struct section *section)
+{
+	keys_read(draft, section, calibration_keys, COUNT_OF(calibration_keys), draft);
+}
+
+static const struct section_kind kinds[] = {
+	{ "board", read_identity, NULL, 1, "that gives its name" },
+	{ "chip", chip_read, "U1", PLAN_MAX_CHIPS, "for each LED driver" },
+	{ "calibration", read_calibration, NULL, 1, NULL },
+};
+
+void board_read(struct draft *draft)
+{
+	const struct origin named_at = section_origin(draft->fixture_section, "board");
+	struct section *sections =
+		draft_load_sections(draft, SOURCE_BOARD, draft->board_path, named_at);
+
+	if (sections && keyword_is(sections->kind, "fixture")) {
+		MISTAKE(draft->remarks, named_at,
+			"board: %s is a fixture file; name the file that has [board] and [chip]",
+			draft->board_path);
+		return;
+	}
+	draft->plan.calibration_target_ma = NAN;
+	section_kinds_read(draft, sections, kinds, COUNT_OF(kinds));
+	chips_check_sync(draft);
+}
