@@ -1,9 +1,24 @@
 #ifndef BUS_USB_H
 #define BUS_USB_H
 
+#include <stdbool.h>
+
 #include "bus/host.h"
+
+#define USB_MAX_ADAPTERS 64
+
+/* An adapter that is plugged in. */
+struct usb_adapter {
+	enum adapter_model model;
+	char port[40];
+	char serial[64]; /* empty if it has none, or if it cannot be read */
+	bool denied;     /* this user may not open it */
+};
 
 /* Real adapters, through libftdi1, and the real clock. There is nothing to free. */
 struct host usb_host(void);
+
+MUST_CHECK enum status usb_list(struct usb_adapter adapters[USB_MAX_ADAPTERS], size_t *count,
+				struct error *err);
 
 #endif
