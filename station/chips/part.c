@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/macros.h"
-#include "setup/plan.h"
+#include "chips/family.h"
 
 #define CHOICES(table, usual)                                                                      \
 	{                                                                                          \
@@ -38,8 +38,8 @@ static const struct choice pullups_3758[] = {
 };
 
 #define FAMILY_3733                                                                                \
-	.has_sync = true, .breath_engines = 3, .first_address = 0x50, .gcc_full_scale = 256,       \
-	.resistor_ohm = 20000, .quiescent_ma = 3
+	.ops = &is31fl3733_ops, .has_sync = true, .breath_engines = 3, .first_address = 0x50,      \
+	.gcc_full_scale = 256, .resistor_ohm = 20000, .quiescent_ma = 3
 
 #define MATRIX_16X12                                                                               \
 	.sw_count = 12, .cs_count = 16, .address_step = 1, .address_count = 16, .dot_size = 1,     \
@@ -48,7 +48,7 @@ static const struct choice pullups_3758[] = {
 /* One formula in the 3738 datasheets drops the factor of two; their 84 mA needs it. */
 #define MATRIX_8X6                                                                                 \
 	.sw_count = 6, .cs_count = 8, .address_step = 5, .address_count = 4, .dot_size = 2,        \
-	.peak_ma_kohm = 840 * 2
+	.peak_ma_kohm = 840 * 2, .fault_map_inferred = true
 
 #define SETTINGS_3733                                                                              \
 	.pwm_frequency_hz = CHOICES(pwm_3733, 7400), .sw_pullup_ohm = CHOICES(pulls_3733, 32000),  \
@@ -68,6 +68,7 @@ static const struct part parts[] = {
 	{ .name = "IS32FL3738", FAMILY_3733, MATRIX_8X6, SETTINGS_3733 },
 	{
 		.name = "IS31FL3758",
+		.ops = &is31fl3758_ops,
 		.sw_count = 9,
 		.cs_count = 48,
 		.has_rows = true,

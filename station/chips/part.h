@@ -43,6 +43,7 @@ struct part {
 	struct choices sw_pullup_ohm;
 	struct choices cs_pulldown_ohm;
 	struct choices cs_pullup_drop_v;
+	bool fault_map_inferred; /* no document says which bit is which LED */
 	bool tried_on_hardware;
 };
 

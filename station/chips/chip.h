@@ -1,0 +1,85 @@
+/* One LED driver on a powered board, whatever its part. */
+#ifndef CHIPS_CHIP_H
+#define CHIPS_CHIP_H
+
+#include "bus/bus.h"
+#include "chips/part.h"
+
+#define PWM_FULL 0xFF
+#define CHIP_MAX_SW 12
+#define CHIP_MAX_CS 48
+#define CHIP_GCC_GROUPS 3
+#define CHIP_PWM_REGISTERS 512 /* two pages */
+
+/* Waits on a chip's behalf, and keeps the board watched meanwhile. */
+struct waiter {
+	enum status (*wait)(void *context, int64_t us, struct error *err);
+	void *context;
+};
+
+/* Bit CS - 1 of entry SW - 1. */
+struct position_set {
+	uint64_t rows[CHIP_MAX_SW];
+};
+
+struct detection {
+	struct position_set open;
+	struct position_set shorted;
+	uint8_t raw[2 * 9 * 6]; /* the fault registers as read: the opens, then the shorts */
+	size_t raw_size;
+	/* Set bits that belong to no fitted LED and have no innocent reason, and the first. */
+	unsigned unplaced_count;
+	uint8_t unplaced_register;
+	uint8_t unplaced_bit;
+};
+
+struct chip {
+	const struct plan_chip *spec;
+	struct bus *bus;
+	struct waiter waiter;
+	struct position_set enabled; /* the fitted positions and the control */
+	int page;                    /* -1 if unknown */
+	uint8_t configuration;       /* write-only on most parts */
+	uint8_t pwm_wanted[CHIP_PWM_REGISTERS];
+	uint8_t pwm_written[CHIP_PWM_REGISTERS];
+};
+
+/* All that talk to the chip return STATUS_BOARD if it does not answer as it should. */
+
+void chip_init(struct chip *chip, const struct plan *plan, size_t index, struct bus *bus,
+	       struct waiter waiter);
+
+/* Proves that the chip is there, by a write and a read-back. */
+MUST_CHECK enum status chip_probe(struct chip *chip, struct error *err);
+
+/* Resets it and applies the board's settings, leaving it dark and in software shutdown. */
+MUST_CHECK enum status chip_configure(struct chip *chip, struct error *err);
+
+/* Leaves or enters software shutdown. A SYNC master gives its clock only while it runs. */
+MUST_CHECK enum status chip_set_running(struct chip *chip, bool running, struct error *err);
+
+/* Takes effect at chip_show(). */
+void chip_set_pwm(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm);
+void chip_set_dark(struct chip *chip);
+
+/* Writes the PWM registers that have changed. */
+MUST_CHECK enum status chip_show(struct chip *chip, struct error *err);
+
+/*
+ * Runs the chip's own open and short detection, with no more than `budget_ma` of peak LED current,
+ * and leaves it dark with the board's settings.
+ */
+MUST_CHECK enum status chip_detect(struct chip *chip, double budget_ma, struct detection *detection,
+				   struct error *err);
+
+static inline bool position_set_has(const struct position_set *set, unsigned sw, unsigned cs)
+{
+	return set->rows[sw - 1] >> (cs - 1) & 1;
+}
+
+static inline void position_set_add(struct position_set *set, unsigned sw, unsigned cs)
+{
+	set->rows[sw - 1] |= UINT64_C(1) << (cs - 1);
+}
+
+#endif

@@ -1,0 +1,273 @@
+/*
+ * The IS31FL3733, 3733A and both 3738s. All have a 12 x 16 array of registers; on a 3738 each
+ * LED owns a 2 x 2 block of it.
+ */
+#include "chips/family.h"
+
+enum page {
+	PAGE_CONTROL,
+	PAGE_PWM,
+	PAGE_BREATH_MODE,
+	PAGE_FUNCTION
+};
+
+enum {
+	/* On every page. */
+	REG_COMMAND = 0xFD,
+	REG_WRITE_LOCK = 0xFE,
+	/* Control page. */
+	REG_ON_OFF = 0x00,
+	REG_OPEN = 0x18,
+	/* Function page. E0h to E3h there change the chip's trim for good, and are never written.
+	 */
+	REG_CONFIGURATION = 0x00,
+	REG_GCC = 0x01,
+	REG_PULL_UP = 0x0F,
+	REG_RESET = 0x11,
+};
+
+enum {
+	SSD = 1 << 0,
+	OSD = 1 << 2,
+	PFS_SHIFT = 4,
+	SYNC_AS_MASTER = 1 << 6,
+	SYNC_AS_SLAVE = 2 << 6,
+	UNLOCK = 0xC5,
+};
+
+#define ARRAY_COLUMNS 16U
+#define BITMAP_BYTES 24U
+#define EVEN_BITS 0x55
+#define DETECTION_GCC 0x01
+
+static void write_byte(struct chip *chip, uint8_t reg, uint8_t value)
+{
+	chip_write(chip, &reg, 1, &value, 1);
+}
+
+static void select_page(struct chip *chip, enum page page)
+{
+	if (chip->page == (int)page)
+		return;
+	write_byte(chip, REG_WRITE_LOCK, UNLOCK);
+	write_byte(chip, REG_COMMAND, (uint8_t)page);
+	chip->page = (int)page;
+}
+
+static void write_page(struct chip *chip, enum page page, uint8_t reg, const uint8_t *data,
+		       size_t size)
+{
+	select_page(chip, page);
+	chip_write(chip, &reg, 1, data, size);
+}
+
+static void write_function(struct chip *chip, uint8_t reg, uint8_t value)
+{
+	write_page(chip, PAGE_FUNCTION, reg, &value, 1);
+}
+
+static void read_bytes(struct chip *chip, uint8_t reg, uint8_t *data, size_t size)
+{
+	chip_read(chip, &reg, 1, data, size);
+}
+
+/* The lock is the one register that reads back: C5h when opened, 0 once a page is chosen. */
+static enum status probe(struct chip *chip, struct error *err)
+{
+	uint8_t unlocked = 0;
+	uint8_t locked = 0;
+
+	write_byte(chip, REG_WRITE_LOCK, UNLOCK);
+	read_bytes(chip, REG_WRITE_LOCK, &unlocked, 1);
+	TRY(chip_commit(chip, err));
+	TRY(chip_expect(REG_WRITE_LOCK, unlocked, UNLOCK, err));
+	select_page(chip, PAGE_FUNCTION);
+	read_bytes(chip, REG_WRITE_LOCK, &locked, 1);
+	TRY(chip_commit(chip, err));
+	return chip_expect(REG_WRITE_LOCK, locked, 0, err);
+}
+
+/* Reading the register is what resets. It is on page 3, though one paragraph says page 0. */
+static enum status reset(struct chip *chip, struct error *err)
+{
+	uint8_t ignored = 0;
+
+	select_page(chip, PAGE_FUNCTION);
+	read_bytes(chip, REG_RESET, &ignored, 1);
+	return chip_commit(chip, err);
+}
+
+/* Where the nth of a position's cells lies in the array. */
+static unsigned cell(const struct chip *chip, unsigned sw, unsigned cs, unsigned n)
+{
+	const unsigned dot = chip->spec->part->dot_size;
+
+	return ((sw - 1) * dot + n / dot) * ARRAY_COLUMNS + (cs - 1) * dot + n % dot;
+}
+
+static unsigned cell_count(const struct chip *chip)
+{
+	return chip->spec->part->dot_size * chip->spec->part->dot_size;
+}
+
+/* Sets the bit of every cell of every position in the set. */
+static void fill_bitmap(const struct chip *chip, const struct position_set *set,
+			uint8_t bitmap[BITMAP_BYTES])
+{
+	for (unsigned sw = 1; sw <= chip->spec->sw_count; sw++) {
+		for (unsigned cs = 1; cs <= chip->spec->cs_count; cs++) {
+			for (unsigned n = 0; position_set_has(set, sw, cs) && n < cell_count(chip);
+			     n++)
+				bitmap[cell(chip, sw, cs, n) / 8] |=
+					(uint8_t)(1U << cell(chip, sw, cs, n) % 8);
+		}
+	}
+}
+
+static void write_pulls(struct chip *chip, bool on)
+{
+	const struct plan_chip *spec = chip->spec;
+	const uint8_t pulls[] = {
+		on ? choice_code(&spec->part->sw_pullup_ohm, spec->sw_pullup_ohm) : 0,
+		on ? choice_code(&spec->part->cs_pulldown_ohm, spec->cs_pulldown_ohm) : 0,
+	};
+
+	write_page(chip, PAGE_FUNCTION, REG_PULL_UP, pulls, sizeof(pulls));
+}
+
+/* Unfitted positions stay off: driven, they would lift their column and make it glow. */
+static void configure(struct chip *chip)
+{
+	const struct plan_chip *spec = chip->spec;
+	const uint8_t pfs = choice_code(&spec->part->pwm_frequency_hz, spec->pwm_frequency_hz);
+	uint8_t on[BITMAP_BYTES] = { 0 };
+
+	fill_bitmap(chip, &chip->enabled, on);
+	write_page(chip, PAGE_CONTROL, REG_ON_OFF, on, sizeof(on));
+	chip->configuration =
+		(uint8_t)(pfs << PFS_SHIFT | (spec->sync == SYNC_SLAVE ? SYNC_AS_SLAVE : 0));
+	write_function(chip, REG_CONFIGURATION, chip->configuration);
+	write_function(chip, REG_GCC, spec->gcc);
+	write_pulls(chip, true);
+}
+
+static void set_running(struct chip *chip, bool running)
+{
+	const uint8_t bits = chip->spec->sync == SYNC_MASTER ? SSD | SYNC_AS_MASTER : SSD;
+
+	chip->configuration =
+		(uint8_t)(running ? chip->configuration | bits : chip->configuration & ~bits);
+	write_function(chip, REG_CONFIGURATION, chip->configuration);
+}
+
+static void set_pwm(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm)
+{
+	for (unsigned n = 0; n < cell_count(chip); n++)
+		chip->pwm_wanted[cell(chip, sw, cs, n)] = pwm;
+}
+
+static void write_pwm(struct chip *chip, size_t first, size_t count)
+{
+	write_page(chip, PAGE_PWM, (uint8_t)first, chip->pwm_wanted + first, count);
+}
+
+/*
+ * The chip detects only on a rising OSD bit, and only at GCC 1. That is 0.16 mA, which a de-ghost
+ * resistor could carry past an open LED, so they are off. Drivers in the field also set PWM high.
+ */
+static void start_detection(struct chip *chip)
+{
+	write_function(chip, REG_GCC, DETECTION_GCC);
+	write_pulls(chip, false);
+	for (unsigned sw = 1; sw <= chip->spec->sw_count; sw++) {
+		for (unsigned cs = 1; cs <= chip->spec->cs_count; cs++)
+			set_pwm(chip, sw, cs,
+				position_set_has(&chip->enabled, sw, cs) ? PWM_FULL : 0);
+	}
+	chip_queue_pwm(chip);
+	write_function(chip, REG_CONFIGURATION, chip->configuration);
+	write_function(chip, REG_CONFIGURATION, chip->configuration | OSD);
+}
+
+/* Dark before the GCC goes back up. */
+static void end_detection(struct chip *chip)
+{
+	chip_set_dark(chip);
+	chip_queue_pwm(chip);
+	write_function(chip, REG_CONFIGURATION, chip->configuration);
+	write_function(chip, REG_GCC, chip->spec->gcc);
+	write_pulls(chip, true);
+}
+
+/* Whether the bits that the 3738's tables mark "-" all read 1, and so mean nothing. */
+static bool has_filler(const struct chip *chip, const uint8_t *bitmap)
+{
+	bool filler = chip->spec->part->dot_size == 2;
+
+	for (unsigned i = 0; i < BITMAP_BYTES; i += 4)
+		filler = filler && (bitmap[i] & bitmap[i + 1] & EVEN_BITS) == EVEN_BITS;
+	return filler;
+}
+
+/*
+ * A 3738 is taken to report in the top right cell of each block. That is inferred from its
+ * register ranges, so a set bit outside a faulty LED's block is not passed over.
+ */
+static void decode(const struct chip *chip, unsigned offset, struct position_set *faults,
+		   struct detection *detection)
+{
+	const uint8_t *bitmap = detection->raw + offset;
+	const uint8_t filler = has_filler(chip, bitmap) ? EVEN_BITS : 0;
+	uint8_t explained[BITMAP_BYTES] = { 0 };
+
+	for (unsigned sw = 1; sw <= chip->spec->sw_count; sw++) {
+		for (unsigned cs = 1; cs <= chip->spec->cs_count; cs++) {
+			const unsigned at = cell(chip, sw, cs, chip->spec->part->dot_size - 1);
+
+			if (position_set_has(&chip->enabled, sw, cs) &&
+			    (bitmap[at / 8] >> at % 8 & 1))
+				position_set_add(faults, sw, cs);
+		}
+	}
+	fill_bitmap(chip, faults, explained);
+	for (unsigned i = 0; i < BITMAP_BYTES; i++)
+		detection_add_unplaced(detection, REG_OPEN + offset + i,
+				       (uint8_t)(bitmap[i] & ~explained[i] & ~filler));
+}
+
+/* At GCC 1 a whole row draws under 3 mA, so the budget does not come into it. */
+static enum status detect(struct chip *chip, double budget_ma, struct detection *detection,
+			  struct error *err)
+{
+	/* Two whole scans of the slowest oscillator, after the one under way, at either PFS. */
+	const int64_t detection_us = 5400;
+	uint8_t lock = 0;
+
+	(void)budget_ma;
+	start_detection(chip);
+	select_page(chip, PAGE_CONTROL);
+	/* A chip that browned out would read as faultless. It would also have lost this. */
+	write_byte(chip, REG_WRITE_LOCK, UNLOCK);
+	TRY(chip_commit(chip, err));
+	TRY(chip_wait(chip, detection_us, err));
+
+	detection->raw_size = (size_t)2 * BITMAP_BYTES;
+	read_bytes(chip, REG_OPEN, detection->raw, detection->raw_size);
+	read_bytes(chip, REG_WRITE_LOCK, &lock, 1);
+	end_detection(chip);
+	TRY(chip_commit(chip, err));
+	TRY(chip_expect(REG_WRITE_LOCK, lock, UNLOCK, err));
+	decode(chip, 0, &detection->open, detection);
+	decode(chip, BITMAP_BYTES, &detection->shorted, detection);
+	return STATUS_OK;
+}
+
+const struct chip_ops is31fl3733_ops = {
+	.probe = probe,
+	.reset = reset,
+	.configure = configure,
+	.set_running = set_running,
+	.set_pwm = set_pwm,
+	.write_pwm = write_pwm,
+	.detect = detect,
+};
