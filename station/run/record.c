@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "chips/part.h"
+
 /* Enough for every LED and every chip to have several. Past it the verdict stands all the same. */
 static size_t finding_room(const struct plan *plan)
 {
@@ -89,6 +91,23 @@ enum status record_attach(struct record *record, const char *name, size_t chip, 
 	memcpy(grown[count].bytes, bytes, size);
 	record->attachment_count++;
 	return STATUS_OK;
+}
+
+bool reading_is_low(const struct record *record, size_t check)
+{
+	const struct plan_limit *limit = record->plan->checks[check].limit;
+
+	return isnan(limit->high) || record->readings[check].value < (limit->low + limit->high) / 2;
+}
+
+bool record_led_works(const struct record *record, size_t led)
+{
+	const struct led_result *result = &record->leds[led];
+	const struct plan_chip *chip = &record->plan->chips[record->plan->leds[led].chip];
+	const double least_ma = fmax(0.05 * part_led_current_ma(chip, chip->gcc, 255),
+				     result->current_uncertainty_ma);
+
+	return !result->open && !result->shorted && !(result->current_ma < least_ma);
 }
 
 const char *verdict_name(enum verdict verdict)

@@ -21,6 +21,11 @@ enum outcome {
 	OUTCOME_TOO_CLOSE, /* within its uncertainty of a limit, so it does not pass */
 };
 
+static inline bool outcome_fails(enum outcome outcome)
+{
+	return outcome == OUTCOME_FAIL || outcome == OUTCOME_TOO_CLOSE;
+}
+
 /* The result of plan.checks[i]. Its value and uncertainty are in the unit of its limit. */
 struct reading {
 	enum outcome outcome;
@@ -51,7 +56,7 @@ struct finding {
 	unsigned sw;       /* or 0 */
 	unsigned cs;       /* or 0 */
 	bool advisory;
-	char text[FINDING_TEXT_SIZE];
+	char text[FINDING_TEXT_SIZE]; /* "What is wrong: where to look" */
 };
 
 /* Raw evidence, such as a chip's fault registers. */
@@ -95,6 +100,12 @@ void record_add_finding(struct record *record, struct finding finding, const cha
 /* Copies the bytes. */
 MUST_CHECK enum status record_attach(struct record *record, const char *name, size_t chip,
 				     const void *bytes, size_t size, struct error *err);
+
+/* Whether a reading that did not pass is at its lower bound rather than its upper one. */
+bool reading_is_low(const struct record *record, size_t check);
+
+/* Whether the LED is neither open nor shorted and, if measured, draws a current worth the name. */
+bool record_led_works(const struct record *record, size_t led);
 
 /* "PASS" and so on. */
 const char *verdict_name(enum verdict verdict);

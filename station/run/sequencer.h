@@ -3,6 +3,7 @@
 #define RUN_SEQUENCER_H
 
 #include "bus/host.h"
+#include "bus/transcript.h"
 #include "run/record.h"
 
 /* Each may be NULL. They are called on the sequencer's thread, and must not block. */
@@ -25,6 +26,9 @@ struct sequencer;
 
 /* Touches no hardware. The plan must outlive it. NULL if out of memory. */
 MUST_CHECK struct sequencer *sequencer_new(const struct plan *plan, struct host host);
+
+/* From the next time that the adapters are opened, tells every bus transaction. */
+void sequencer_listen(struct sequencer *sequencer, struct bus_listener listener);
 
 /* Leaves the board unpowered and releases the adapters. */
 void sequencer_free(struct sequencer *sequencer);

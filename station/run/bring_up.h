@@ -1,0 +1,22 @@
+/* From a connected fixture to a powered board whose chips are running and dark. */
+#ifndef RUN_BRING_UP_H
+#define RUN_BRING_UP_H
+
+#include "run/rig.h"
+
+/* With the board off: proves that the sensors answer and that the supply is fit to use. */
+MUST_CHECK enum status bring_up_fixture(struct rig *rig, struct error *err);
+
+/* A station fault unless the supply monitor finds the voltage inside its limits. */
+MUST_CHECK enum status check_supply(struct rig *rig, struct error *err);
+
+/* Switches on, proves that each chip is there, and starts them. */
+MUST_CHECK enum status bring_up_board(struct rig *rig, struct error *err);
+
+/* Raises SDB, then resets, configures and runs every chip. */
+MUST_CHECK enum status start_chips(struct rig *rig, struct error *err);
+
+/* Software shutdown, then SDB low. */
+MUST_CHECK enum status stop_chips(struct rig *rig, struct error *err);
+
+#endif

@@ -1,0 +1,40 @@
+/* What can be said of a plan only by those who will carry it out. */
+#include "run/sequencer.h"
+#include "run/wiring.h"
+#include "steps/step.h"
+
+static void review_safety(const struct plan *plan, struct remarks *remarks)
+{
+	if (!plan->pins[PIN_POWER].wired)
+		remarks_add(remarks, REMARK_NOTE, (struct origin){ 0 },
+			    "there is no load switch, so the station can only shut the chips down: "
+			    "switch the supply off before changing boards");
+	if (!plan->supply.fitted)
+		remarks_add(
+			remarks, REMARK_NOTE, (struct origin){ 0 },
+			"there is no current monitor, so only the supply's own limit protects a "
+			"shorted board");
+	for (size_t i = 0; i < plan->bus_count; i++) {
+		if (bus_has_chips(plan, i) && bus_has_sensors(plan, i))
+			remarks_add(
+				remarks, REMARK_NOTE, (struct origin){ 0 },
+				"bus %s also serves sensors, which are read with the board off: it "
+				"needs an isolator on the way to the board",
+				plan->buses[i].name);
+	}
+}
+
+void sequencer_review(const struct plan *plan, struct remarks *remarks)
+{
+	review_safety(plan, remarks);
+	for (enum step_id id = 0; id < STEP_COUNT; id++) {
+		if (!plan->steps[id])
+			continue;
+		if (step_for(id))
+			step_for(id)->review(plan, remarks);
+		else
+			remarks_add(remarks, REMARK_MISTAKE, plan->steps_origin,
+				    "this version cannot run the %s step; take it out of steps",
+				    step_name(id));
+	}
+}

@@ -1,0 +1,161 @@
+#include "run/sequencer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "run/blame.h"
+#include "run/bring_up.h"
+#include "run/judge.h"
+#include "steps/step.h"
+
+struct sequencer {
+	struct rig rig;
+	void *prepared[STEP_COUNT];
+};
+
+struct sequencer *sequencer_new(const struct plan *plan, struct host host)
+{
+	struct sequencer *sequencer = calloc(1, sizeof(*sequencer));
+
+	if (!sequencer)
+		return NULL;
+
+	struct rig *rig = &sequencer->rig;
+
+	rig->plan = plan;
+	rig->host = host;
+	rig->wiring = (struct wiring){ .plan = plan, .host = host };
+	rig->chips = calloc(plan->chip_count, sizeof(*rig->chips));
+	rig->complaints = calloc(plan->chip_count, sizeof(*rig->complaints));
+
+	bool whole = rig->chips && rig->complaints;
+
+	for (enum step_id id = 0; whole && id < STEP_COUNT; id++) {
+		if (plan->steps[id] && step_for(id) && step_for(id)->prepare) {
+			sequencer->prepared[id] = step_for(id)->prepare(plan);
+			whole = sequencer->prepared[id] != NULL;
+		}
+	}
+	if (whole)
+		return sequencer;
+	sequencer_free(sequencer);
+	return NULL;
+}
+
+void sequencer_listen(struct sequencer *sequencer, struct bus_listener listener)
+{
+	sequencer->rig.wiring.listener = listener;
+}
+
+/* Every run ends by switching off. If that failed, the adapter may be back by now. */
+void sequencer_free(struct sequencer *sequencer)
+{
+	if (!sequencer)
+		return;
+	if (sequencer->rig.wiring.power_on)
+		(void)!wiring_make_safe(&sequencer->rig.wiring, &(struct error){ "" });
+	wiring_disconnect(&sequencer->rig.wiring);
+	for (enum step_id id = 0; id < STEP_COUNT; id++)
+		free(sequencer->prepared[id]);
+	free(sequencer->rig.complaints);
+	free(sequencer->rig.chips);
+	free(sequencer);
+}
+
+enum status sequencer_connect(struct sequencer *sequencer, struct error *err)
+{
+	return wiring_make_safe(&sequencer->rig.wiring, err);
+}
+
+static double seconds_since(const struct rig *rig, int64_t start_us)
+{
+	return (double)(host_now_us(&rig->host) - start_us) / 1e6;
+}
+
+/* The board is brought up whether or not it asks for the power step's readings. */
+static enum status run_step(struct sequencer *sequencer, enum step_id id, struct error *err)
+{
+	struct rig *rig = &sequencer->rig;
+
+	rig_progress(rig, 0);
+	if (id == STEP_POWER) {
+		TRY(sequencer_connect(sequencer, err));
+		TRY(bring_up_fixture(rig, err));
+		TRY(rig_look_now(rig, err));
+		TRY(bring_up_board(rig, err));
+	}
+	if (rig->plan->steps[id])
+		TRY(step_for(id)->take(rig, sequencer->prepared[id], err));
+	TRY(rig_look_now(rig, err));
+	rig_progress(rig, 1);
+	return STATUS_OK;
+}
+
+static enum status run_steps(struct sequencer *sequencer, struct error *err)
+{
+	struct rig *rig = &sequencer->rig;
+
+	for (enum step_id id = 0; id < STEP_COUNT; id++) {
+		const int64_t start_us = host_now_us(&rig->host);
+
+		if (id != STEP_POWER && !(rig->plan->steps[id] && step_for(id)))
+			continue;
+		rig->step = id;
+
+		const enum status status = run_step(sequencer, id, err);
+
+		rig->record->step_seconds[id] = seconds_since(rig, start_us);
+		TRY(status);
+	}
+	return STATUS_OK;
+}
+
+/* With no load switch, software shutdown is the only way to put the LEDs out. */
+static void quiet_chips(struct rig *rig)
+{
+	for (size_t i = 0; i < rig->plan->chip_count; i++) {
+		if (rig->chips[i].bus)
+			(void)!chip_set_running(&rig->chips[i], false, &(struct error){ "" });
+	}
+}
+
+/* A board that may be live matters more than whatever else stopped the run. */
+static void switch_off(struct rig *rig)
+{
+	struct record *record = rig->record;
+	struct error err;
+
+	rig->watching = false;
+	if (!rig->plan->pins[PIN_POWER].wired)
+		quiet_chips(rig);
+	if (wiring_make_safe(&rig->wiring, &err) == STATUS_OK)
+		return;
+	if (rig->wiring.power_on)
+		error_prefix(&err, "THE BOARD MAY STILL BE POWERED, switch the supply off");
+	else if (record->stop != STATUS_OK)
+		return;
+	record->stop = STATUS_STATION;
+	record->stop_reason = err;
+}
+
+void sequencer_run(struct sequencer *sequencer, struct record *record,
+		   const struct run_hooks *hooks)
+{
+	struct rig *rig = &sequencer->rig;
+	const int64_t start_us = host_now_us(&rig->host);
+
+	rig->record = record;
+	rig->hooks = hooks ? *hooks : (struct run_hooks){ 0 };
+	rig->looked_at_us = start_us;
+	memset(rig->chips, 0, rig->plan->chip_count * sizeof(*rig->chips));
+	memset(rig->complaints, 0, rig->plan->chip_count * sizeof(*rig->complaints));
+
+	record->stop = run_steps(sequencer, &record->stop_reason);
+	if (record->stop != STATUS_OK)
+		record->stop = blame_stop(rig, record->stop, &record->stop_reason);
+	record->stop_step = rig->step;
+	switch_off(rig);
+	record->seconds = seconds_since(rig, start_us);
+	judge_record(record);
+	rig->record = NULL;
+}

@@ -1,0 +1,165 @@
+/* The supply voltage, and the board's current awake and shut down. */
+#include <math.h>
+
+#include "run/bring_up.h"
+#include "run/judge.h"
+#include "sensors/aperture.h"
+#include "steps/step.h"
+
+#define WAKE_US 2000
+#define FIRST_SLEEP_US 20000
+#define LONGEST_SLEEP_US 3000000
+#define BYPASS_US 2000
+
+/* Even one IS31FL3758 in shutdown draws ten times this. */
+#define LEAST_SLEEP_MA 0.00005
+
+static const struct window quick = { .time_code = 7, .average_code = 1 };
+static const struct window slow = { .time_code = 7, .average_code = 3 };
+
+static double error_ma(const struct plan_monitor *monitor, struct window window, double current_ma)
+{
+	return ina228_gain_error(monitor) * fabs(current_ma) + ina228_offset_ma(monitor) +
+	       ina228_noise_ma(monitor, window);
+}
+
+static const struct plan_check *planned(const struct plan *plan, enum measure_id id)
+{
+	return plan->checks_of[id].count > 0 ? &plan->checks[plan->checks_of[id].first] : NULL;
+}
+
+static enum status take_voltage(struct rig *rig, struct error *err)
+{
+	double volts = 0;
+
+	TRY(ina228_read_voltage(&rig->supply, &volts, err));
+	record_take(rig->record, rig->plan->checks_of[MEASURE_SUPPLY_VOLTAGE].first, volts,
+		    ina228_voltage_error_v(volts));
+	return STATUS_OK;
+}
+
+static enum status take_idle(struct rig *rig, struct window window, struct error *err)
+{
+	const struct plan_monitor *monitor = &rig->plan->supply;
+	double current_ma = 0;
+
+	TRY(rig_read_current(rig, &rig->supply, window, &current_ma, err));
+
+	const double uncertainty_ma =
+		error_ma(monitor, window, current_ma) + 0.002 * fabs(current_ma);
+
+	if (current_ma < -2 * uncertainty_ma - 0.1)
+		return SENSOR_FAILURE(&rig->supply.sensor, err, "reads %.2f mA: swap IN+ and IN-",
+				      current_ma);
+	record_take(rig->record, rig->plan->checks_of[MEASURE_IDLE_CURRENT].first, current_ma,
+		    uncertainty_ma);
+	return STATUS_OK;
+}
+
+/*
+ * The board's capacitors feed it at first, so an early reading is too low and would pass a leaky
+ * board. The wait doubles until the reading stops rising; its last rise bounds what is to come.
+ */
+static enum status settle_asleep(struct rig *rig, double *current_ma, double *uncertainty_ma,
+				 struct error *err)
+{
+	const struct plan_monitor *monitor = &rig->plan->sleep;
+	const int64_t start_us = host_now_us(&rig->host);
+	double before_ma = NAN;
+
+	for (int64_t us = FIRST_SLEEP_US; us < LONGEST_SLEEP_US;
+	     us = host_now_us(&rig->host) - start_us) {
+		TRY(rig_wait(rig, us, err));
+		TRY(rig_read_current(rig, &rig->sleep, quick, current_ma, err));
+
+		const double change_ma = fabs(*current_ma - before_ma);
+
+		*uncertainty_ma = error_ma(monitor, quick, *current_ma) + fmax(change_ma, 0);
+		if (rig->sleep.over_limit ||
+		    change_ma <= 0.02 * *current_ma + 2 * ina228_noise_ma(monitor, quick))
+			break;
+		before_ma = *current_ma;
+	}
+	return STATUS_OK;
+}
+
+/* The bypass opens only once the chips are down: awake, they would starve behind the shunt. */
+static enum status take_shutdown(struct rig *rig, struct error *err)
+{
+	double current_ma = 0;
+	double uncertainty_ma = 0;
+
+	TRY(stop_chips(rig, err));
+	TRY(rig_wait(rig, WAKE_US, err));
+	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, true, err));
+	TRY(settle_asleep(rig, &current_ma, &uncertainty_ma, err));
+	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, false, err));
+	if (current_ma < LEAST_SLEEP_MA)
+		return SENSOR_FAILURE(&rig->sleep.sensor, err,
+				      "reads %.3f uA, less than any board draws: check that the "
+				      "sleep_shunt pin opens the bypass, and IN+ and IN-",
+				      current_ma * 1000);
+	if (rig->sleep.over_limit) {
+		current_ma = fmax(current_ma, ina228_range_ma(&rig->plan->sleep));
+		uncertainty_ma = error_ma(&rig->plan->sleep, quick, current_ma);
+		record_add_finding(
+			rig->record,
+			(struct finding){
+				.cause = "over_range", .chip = PLAN_NONE, .advisory = true },
+			"The shutdown current is beyond the sleep monitor's range: it is at least "
+			"the value shown");
+	}
+	record_take(rig->record, rig->plan->checks_of[MEASURE_SHUTDOWN_CURRENT].first,
+		    current_ma * 1000, uncertainty_ma * 1000);
+	TRY(rig_wait(rig, BYPASS_US, err));
+	return start_chips(rig, err);
+}
+
+static enum status take(struct rig *rig, const void *prepared, struct error *err)
+{
+	const struct plan *plan = rig->plan;
+
+	(void)prepared;
+	if (planned(plan, MEASURE_SUPPLY_VOLTAGE))
+		TRY(take_voltage(rig, err));
+	if (planned(plan, MEASURE_IDLE_CURRENT)) {
+		TRY(rig_wait(rig, WAKE_US + aperture_decay_us(&plan->supply, 0.005), err));
+		TRY(take_idle(rig, quick, err));
+		if (judge_too_close(rig->record, plan->checks_of[MEASURE_IDLE_CURRENT].first))
+			TRY(take_idle(rig, slow, err));
+	}
+	return planned(plan, MEASURE_SHUTDOWN_CURRENT) ? take_shutdown(rig, err) : STATUS_OK;
+}
+
+/* A clipped reading must not be able to pass. */
+static void review_range(const struct plan_check *check, double range, struct remarks *remarks)
+{
+	const struct measure *measure = measure_info(check->measure);
+
+	if (check->limit->high >= 0.98 * range)
+		remarks_add(remarks, REMARK_MISTAKE, check->limit->origin,
+			    "this %s limit goes up to %g %s, but readings end at %.4g %s; lower it",
+			    measure->name, check->limit->high, measure->unit, range, measure->unit);
+}
+
+static void review(const struct plan *plan, struct remarks *remarks)
+{
+	const struct plan_check *voltage = planned(plan, MEASURE_SUPPLY_VOLTAGE);
+	const struct plan_check *idle = planned(plan, MEASURE_IDLE_CURRENT);
+	const struct plan_check *shutdown = planned(plan, MEASURE_SHUTDOWN_CURRENT);
+
+	if (voltage)
+		review_resolution(voltage, ina228_voltage_error_v(fmax(voltage->limit->high, 0)),
+				  remarks);
+	if (idle) {
+		review_resolution(idle, error_ma(&plan->supply, slow, fmax(idle->limit->high, 0)),
+				  remarks);
+		review_range(idle, plan->max_current_ma, remarks);
+	}
+	if (shutdown) {
+		review_resolution(shutdown, 1000 * error_ma(&plan->sleep, quick, 0), remarks);
+		review_range(shutdown, 1000 * ina228_range_ma(&plan->sleep), remarks);
+	}
+}
+
+const struct step power_step = { .review = review, .take = take };
