@@ -239,13 +239,19 @@ bool query_next(struct query *query)
 	return query->code == SQLITE_ROW;
 }
 
-enum status query_close(struct query *query, struct error *err)
+enum status query_close_after(struct query *query, enum status earlier, struct error *err)
 {
-	const enum status status = status_of(query->sql, query->code, err);
+	const enum status status =
+		earlier == STATUS_OK ? status_of(query->sql, query->code, err) : earlier;
 
 	sqlite3_finalize(query->statement);
 	query->statement = NULL;
 	return status;
+}
+
+enum status query_close(struct query *query, struct error *err)
+{
+	return query_close_after(query, STATUS_OK, err);
 }
 
 bool query_is_null(const struct query *query, int column)

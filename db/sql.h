@@ -84,6 +84,10 @@ void query_restart(struct query *query, struct sql_values values);
 bool query_next(struct query *query);
 MUST_CHECK enum status query_close(struct query *query, struct error *err);
 
+/* For when something else may have failed first: keeps that failure. */
+MUST_CHECK enum status query_close_after(struct query *query, enum status earlier,
+					 struct error *err);
+
 bool query_is_null(const struct query *query, int column);
 int64_t query_int(const struct query *query, int column);
 double query_real(const struct query *query, int column);      /* NAN for NULL */

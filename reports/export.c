@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "reports/export_leds.h"
 #include "reports/output.h"
 #include "reports/yield.h"
 
@@ -15,52 +16,46 @@ struct job {
 struct kind {
 	const char *name;
 	const char *rows_of_run; /* for a kind that is a view */
-	enum status (*write)(struct sql *sql, struct job *job, struct sheet *sheet,
+	enum status (*write)(struct sql *sql, const struct job *job, struct sheet *sheet,
 			     struct error *err);
 };
 
-static void write_field(struct sheet *sheet, const struct query *query, int column)
+static enum status write_header(struct sql *sql, const struct job *job, struct sheet *sheet,
+				struct error *err)
 {
-	switch (sqlite3_column_type(query->statement, column)) {
-	case SQLITE_NULL:
-		sheet_empty(sheet);
-		break;
-	case SQLITE_INTEGER:
-		sheet_number(sheet, number_int(query_int(query, column)));
-		break;
-	case SQLITE_FLOAT:
-		sheet_number(sheet, number_plain(query_real(query, column)));
-		break;
-	default:
-		sheet_text(sheet, query_text(query, column));
-	}
+	struct query query = query_open(sql, job->kind->rows_of_run, SQL_NO_VALUES);
+
+	for (int i = 0; i < sqlite3_column_count(query.statement); i++)
+		sheet_text(sheet, sqlite3_column_name(query.statement, i));
+	sheet_end_row(sheet);
+	return query_close(&query, err);
 }
 
 /* Run by run, so that nothing needs sorting. The outer query holds one snapshot throughout. */
-static enum status write_view(struct sql *sql, struct job *job, struct sheet *sheet,
+static enum status write_view(struct sql *sql, const struct job *job, struct sheet *sheet,
 			      struct error *err)
 {
-	struct query runs = selection_query(&job->selection, sql, "SELECT r.run FROM run_row r",
-					    "ORDER BY r.started_ms, r.id");
-	struct query rows = query_open(sql, job->kind->rows_of_run, SQL_NO_VALUES);
-	const int columns = sqlite3_column_count(rows.statement);
+	TRY(write_header(sql, job, sheet, err));
 
-	for (int i = 0; i < columns; i++)
-		sheet_text(sheet, sqlite3_column_name(rows.statement, i));
-	sheet_end_row(sheet);
+	struct query runs = selection_query(&job->selection, sql, "SELECT run FROM run_row r",
+					    "ORDER BY started_ms, id");
+	struct query rows = query_open(sql, job->kind->rows_of_run, SQL_NO_VALUES);
+
 	while (!ferror(sheet->out) && query_next(&runs)) {
 		query_restart(&rows, SQL_VALUES(sql_text(query_text(&runs, 0))));
 		while (query_next(&rows)) {
-			for (int i = 0; i < columns; i++)
-				write_field(sheet, &rows, i);
+			sheet_columns(sheet, &rows, sqlite3_column_count(rows.statement));
 			sheet_end_row(sheet);
 		}
 	}
+	return query_close_after(&runs, query_close(&rows, err), err);
+}
 
-	const enum status status = query_close(&rows, err);
-
-	TRY(query_close(&runs, err));
-	return status;
+static enum status write_leds(struct sql *sql, const struct job *job, struct sheet *sheet,
+			      struct error *err)
+{
+	TRY(write_header(sql, job, sheet, err));
+	return export_leds(sql, &job->selection, sheet, err);
 }
 
 static void write_yield_row(void *context, const struct yield_row *row)
@@ -80,7 +75,7 @@ static void write_yield_row(void *context, const struct yield_row *row)
 	sheet_end_row(sheet);
 }
 
-static enum status write_yield(struct sql *sql, struct job *job, struct sheet *sheet,
+static enum status write_yield(struct sql *sql, const struct job *job, struct sheet *sheet,
 			       struct error *err)
 {
 	static const char *const headers[] = {
@@ -97,7 +92,7 @@ static enum status write_yield(struct sql *sql, struct job *job, struct sheet *s
 
 static const struct kind kinds[] = {
 	{ "runs", "SELECT * FROM runs WHERE run = ?", write_view },
-	{ "leds", "SELECT * FROM led_results WHERE run = ?", write_view },
+	{ "leds", "SELECT * FROM led_results WHERE run = ?", write_leds },
 	{ "measurements", "SELECT * FROM measurements WHERE run = ?", write_view },
 	{ "yield", NULL, write_yield },
 };

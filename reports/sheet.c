@@ -73,6 +73,29 @@ void sheet_empty(struct sheet *sheet)
 	start_field(sheet);
 }
 
+static void write_field(struct sheet *sheet, const struct query *query, int column)
+{
+	switch (sqlite3_column_type(query->statement, column)) {
+	case SQLITE_NULL:
+		sheet_empty(sheet);
+		break;
+	case SQLITE_INTEGER:
+		sheet_number(sheet, number_int(query_int(query, column)));
+		break;
+	case SQLITE_FLOAT:
+		sheet_number(sheet, number_plain(query_real(query, column)));
+		break;
+	default:
+		sheet_text(sheet, query_text(query, column));
+	}
+}
+
+void sheet_columns(struct sheet *sheet, const struct query *query, int count)
+{
+	for (int i = 0; i < count; i++)
+		write_field(sheet, query, i);
+}
+
 void sheet_paste(struct sheet *sheet, const char *fields, size_t size)
 {
 	start_field(sheet);

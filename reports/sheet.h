@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "db/sql.h"
 #include "reports/number.h"
 
 /* All zeros is RFC 4180 with LF line ends. */
@@ -27,6 +28,9 @@ struct sheet sheet_start(FILE *out, struct csv_dialect dialect);
 void sheet_text(struct sheet *sheet, const char *text);
 void sheet_number(struct sheet *sheet, struct number number);
 void sheet_empty(struct sheet *sheet);
+
+/* The first columns of the query's row, each by its type. */
+void sheet_columns(struct sheet *sheet, const struct query *query, int count);
 
 /* Fields that another sheet of the same dialect has written. */
 void sheet_paste(struct sheet *sheet, const char *fields, size_t size);

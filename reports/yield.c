@@ -1,40 +1,57 @@
 #include "reports/yield.h"
 
 #include <math.h>
+#include <search.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const struct {
 	const char *name;
 	const char *key;
 } groupings[YIELD_GROUPING_COUNT] = {
-	[YIELD_BY_DAY] = { "day", "production_day(r.started_ms)" },
-	[YIELD_BY_WEEK] = { "week", "production_week(r.started_ms)" },
-	[YIELD_BY_LOT] = { "lot", "ifnull(r.lot, '')" },
-	[YIELD_BY_FIXTURE] = { "fixture",
-			       "(SELECT fixture FROM plan_version WHERE id = r.plan_id)" },
-	[YIELD_BY_STATION] = { "station", "ifnull(r.station, '')" },
-	[YIELD_BY_OPERATOR] = { "operator", "ifnull(r.operator, '')" },
+	[YIELD_BY_DAY] = { "day", "started_ms" },
+	[YIELD_BY_WEEK] = { "week", "started_ms" },
+	[YIELD_BY_LOT] = { "lot", "lot" },
+	[YIELD_BY_FIXTURE] = { "fixture", "(SELECT fixture FROM plan_version WHERE id = plan_id)" },
+	[YIELD_BY_STATION] = { "station", "station" },
+	[YIELD_BY_OPERATOR] = { "operator", "operator" },
 	[YIELD_BY_ALL] = { "all", "'all'" },
 };
 
-/* The counted runs of r's board, whatever the selection. */
-#define HISTORY                                                                                    \
-	"FROM run_row h WHERE h.serial = r.serial AND h.board = r.board"                           \
-	" AND h.kind = 'production' AND h.verdict IS NOT NULL"
+#define COUNTED "kind = 'production' AND verdict IS NOT NULL"
+#define SAME_BOARD "serial = r.serial AND board = r.board AND " COUNTED
 
-/* `final` is NULL unless the run is its board's first. LIMIT has it worked out only once. */
-#define YIELD_BEFORE                                                                               \
-	"SELECT key, board, count(final), count(CASE verdict WHEN 'PASS' THEN final END),"         \
-	" sum(final = 'PASS'), count(*), sum(verdict = 'PASS'), sum(verdict = 'FAIL'),"            \
-	" sum(verdict = 'ERROR'), sum(verdict = 'ABORTED')"                                        \
-	" FROM (SELECT %s AS key, r.board, r.verdict,"                                             \
-	"  CASE WHEN r.attempt = 1 OR NOT EXISTS (SELECT * " HISTORY " AND h.attempt < r.attempt)" \
-	"  THEN (SELECT h.verdict " HISTORY " ORDER BY h.attempt DESC) END AS final"               \
-	"  FROM run_row r"
-#define YIELD_AFTER                                                                                \
-	"AND r.kind = 'production' AND r.verdict IS NOT NULL LIMIT -1)"                            \
-	" GROUP BY key, board ORDER BY key, board"
+/* A board's history counts whole, whatever the selection. */
+#define RUNS                                                                                       \
+	"SELECT %s, board, verdict,"                                                               \
+	" CASE WHEN attempt = 1 OR NOT EXISTS"                                                     \
+	"  (SELECT * FROM run_row WHERE " SAME_BOARD " AND attempt < r.attempt)"                   \
+	" THEN ifnull((SELECT verdict FROM run_row INDEXED BY run_retests"                         \
+	"  WHERE " SAME_BOARD " AND attempt > 1 ORDER BY attempt DESC), verdict) END"              \
+	" FROM run_row r"
+
+enum {
+	RUN_KEY,
+	RUN_BOARD,
+	RUN_VERDICT,
+	RUN_FINAL_VERDICT, /* of its board; NULL unless this run is the board's first */
+};
+
+struct group {
+	int64_t day; /* 0 unless by day or week */
+	struct yield_row row;
+	char names[];
+};
+
+/* Adding up here takes half the time of GROUP BY, which sorts every run. */
+struct tally {
+	const struct calendar *calendar;
+	enum yield_grouping grouping;
+	void *groups; /* a tsearch tree */
+	yield_visitor *visit;
+	void *context;
+};
 
 enum status yield_grouping_parse(const char *name, enum yield_grouping *grouping, struct error *err)
 {
@@ -47,70 +64,114 @@ enum status yield_grouping_parse(const char *name, enum yield_grouping *grouping
 		name);
 }
 
-static int64_t day_of_argument(sqlite3_context *call, sqlite3_value **values)
+static int compare_groups(const void *left, const void *right)
 {
-	return calendar_day_of(sqlite3_user_data(call), sqlite3_value_int64(values[0]));
+	const struct group *a = left;
+	const struct group *b = right;
+
+	if (a->day != b->day)
+		return a->day < b->day ? -1 : 1;
+
+	const int order = strcmp(a->row.group, b->row.group);
+
+	return order ? order : strcmp(a->row.board, b->row.board);
 }
 
-static void production_day(sqlite3_context *call, int count, sqlite3_value **values)
+/* NULL if out of memory. */
+static struct group *add_group(struct tally *tally, const struct group *key)
 {
-	(void)count;
-	sqlite3_result_int64(call, day_of_argument(call, values));
+	struct group *group =
+		calloc(1, sizeof(*group) + strlen(key->row.group) + strlen(key->row.board) + 2);
+
+	if (!group)
+		return NULL;
+
+	char *board = stpcpy(group->names, key->row.group) + 1;
+
+	stpcpy(board, key->row.board);
+	group->day = key->day;
+	group->row = (struct yield_row){ .group = group->names, .board = board };
+	if (tsearch(group, &tally->groups, compare_groups))
+		return group;
+	free(group);
+	return NULL;
 }
 
-static void production_week(sqlite3_context *call, int count, sqlite3_value **values)
+static struct group *group_of(struct tally *tally, const struct query *run)
 {
-	(void)count;
-	sqlite3_result_int64(call, day_monday(day_of_argument(call, values)));
+	struct group key = { .row = { .group = "", .board = query_text(run, RUN_BOARD) } };
+
+	if (tally->grouping == YIELD_BY_DAY || tally->grouping == YIELD_BY_WEEK)
+		key.day = calendar_day_of(tally->calendar, query_int(run, RUN_KEY));
+	else
+		key.row.group = query_text(run, RUN_KEY);
+	if (tally->grouping == YIELD_BY_WEEK)
+		key.day = day_monday(key.day);
+
+	struct group **found = tfind(&key, &tally->groups, compare_groups);
+
+	return found ? *found : add_group(tally, &key);
 }
 
-static enum status add_functions(struct sql *sql, struct calendar *calendar, struct error *err)
+static enum status count_run(struct tally *tally, const struct query *run, struct error *err)
 {
-	int code = sqlite3_create_function(sql->handle, "production_day", 1, SQLITE_UTF8, calendar,
-					   production_day, NULL, NULL);
+	const char *verdict = query_text(run, RUN_VERDICT);
+	const char *final_verdict = query_text(run, RUN_FINAL_VERDICT);
+	const bool passed = strcmp(verdict, "PASS") == 0;
+	struct group *group = group_of(tally, run);
 
-	if (code == SQLITE_OK)
-		code = sqlite3_create_function(sql->handle, "production_week", 1, SQLITE_UTF8,
-					       calendar, production_week, NULL, NULL);
-	return code == SQLITE_OK ? STATUS_OK : sql_failure(sql, code, err);
+	if (!group)
+		return OUT_OF_MEMORY(err);
+	group->row.runs++;
+	group->row.pass += passed;
+	group->row.fail += strcmp(verdict, "FAIL") == 0;
+	group->row.error += strcmp(verdict, "ERROR") == 0;
+	group->row.aborted += strcmp(verdict, "ABORTED") == 0;
+	if (*final_verdict) {
+		group->row.units++;
+		group->row.first_pass += passed;
+		group->row.final_pass += strcmp(final_verdict, "PASS") == 0;
+	}
+	return STATUS_OK;
 }
 
-static void visit_row(const struct query *query, enum yield_grouping grouping, yield_visitor *visit,
-		      void *context)
+static void visit_group(const void *node, VISIT when, void *context)
 {
-	const bool dated = grouping == YIELD_BY_DAY || grouping == YIELD_BY_WEEK;
-	const int64_t day = dated ? query_int(query, 0) : 0;
-	const struct day_name period = grouping == YIELD_BY_WEEK ? day_week(day) : day_date(day);
-	const struct yield_row row = {
-		.group = dated ? period.text : query_text(query, 0),
-		.board = query_text(query, 1),
-		.units = query_int(query, 2),
-		.first_pass = query_int(query, 3),
-		.final_pass = query_int(query, 4),
-		.runs = query_int(query, 5),
-		.pass = query_int(query, 6),
-		.fail = query_int(query, 7),
-		.error = query_int(query, 8),
-		.aborted = query_int(query, 9),
-	};
+	const struct tally *tally = context;
+	const struct group *group = *(const struct group *const *)node;
 
-	visit(context, &row);
+	/* In twalk's words, "postorder" is between a node's two subtrees. */
+	if (when != postorder && when != leaf)
+		return;
+
+	const bool by_week = tally->grouping == YIELD_BY_WEEK;
+	const struct day_name period = by_week ? day_week(group->day) : day_date(group->day);
+	struct yield_row row = group->row;
+
+	if (by_week || tally->grouping == YIELD_BY_DAY)
+		row.group = period.text;
+	tally->visit(tally->context, &row);
 }
 
-enum status yield_compute(struct sql *sql, struct selection *selection,
+enum status yield_compute(struct sql *sql, const struct selection *selection,
 			  enum yield_grouping grouping, yield_visitor *visit, void *context,
 			  struct error *err)
 {
-	char before[sizeof(YIELD_BEFORE) + 80];
+	struct tally tally = { &selection->calendar, grouping, NULL, visit, context };
+	enum status status = STATUS_OK;
+	char statement[sizeof(RUNS) + 80];
 
-	TRY(add_functions(sql, &selection->calendar, err));
-	snprintf(before, sizeof(before), YIELD_BEFORE, groupings[grouping].key);
+	snprintf(statement, sizeof(statement), RUNS, groupings[grouping].key);
 
-	struct query query = selection_query(selection, sql, before, YIELD_AFTER);
+	struct query runs = selection_query(selection, sql, statement, "AND " COUNTED);
 
-	while (query_next(&query))
-		visit_row(&query, grouping, visit, context);
-	return query_close(&query, err);
+	while (status == STATUS_OK && query_next(&runs))
+		status = count_run(&tally, &runs, err);
+	status = query_close_after(&runs, status, err);
+	if (status == STATUS_OK)
+		twalk_r(tally.groups, visit_group, &tally);
+	tdestroy(tally.groups, free);
+	return status;
 }
 
 double yield_percent(int64_t passed, int64_t units)

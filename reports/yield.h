@@ -38,7 +38,7 @@ struct yield_row {
 typedef void yield_visitor(void *context, const struct yield_row *row);
 
 /* Visits the rows in order of group, then board. */
-MUST_CHECK enum status yield_compute(struct sql *sql, struct selection *selection,
+MUST_CHECK enum status yield_compute(struct sql *sql, const struct selection *selection,
 				     enum yield_grouping grouping, yield_visitor *visit,
 				     void *context, struct error *err);
 

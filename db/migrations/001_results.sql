@@ -101,6 +101,8 @@ CREATE TABLE run_row (
     UNIQUE (serial, board, attempt)
 );
 CREATE INDEX run_by_time ON run_row (started_ms);
+-- Small, so that yield can ask cheaply of every board whether it was tested again.
+CREATE INDEX run_retests ON run_row (serial, board, attempt) WHERE attempt > 1;
 CREATE INDEX run_unfinished ON run_row (id) WHERE verdict IS NULL;
 
 -- Nearly all of the file. A run's rows are first_led_row + plan_led.position: such a key is short,
