@@ -7,6 +7,7 @@
 
 #include "bus/host.h"
 #include "setup/plan.h"
+#include "sim/quirks.h"
 
 struct sim;
 
@@ -16,8 +17,36 @@ void sim_free(struct sim *sim);
 
 struct host sim_host(struct sim *sim);
 
+/* The quirks start as sim_quirks_from_seed() gives them. Set others before a test, not during. */
+struct sim_quirks sim_get_quirks(const struct sim *sim);
+void sim_set_quirks(struct sim *sim, const struct sim_quirks *quirks);
+
+/* How far good parts stray from nominal, either way, as fractions. */
+struct sim_spread {
+	double chip;       /* every current of one chip; 0.03 at first */
+	double led;        /* each LED's current; 0.025 */
+	double oscillator; /* 0.05 */
+	double idle;       /* quiescent and shutdown current; 0.1 */
+};
+
+/* Holds from the next board on. */
+void sim_set_spread(struct sim *sim, const struct sim_spread *spread);
+
+/* The supply starts in the middle of the plan's supply_voltage limit, or else at 5 V. */
+void sim_set_supply_v(struct sim *sim, double volts);
+
+/* The light that leaks under the lid; 0.02 lux at first. */
+void sim_set_ambient_lux(struct sim *sim, double lux);
+
 /* Swaps in a good board. Its part-to-part spread follows from the seed and the serial. */
 void sim_insert_board(struct sim *sim, const char *serial);
+void sim_remove_board(struct sim *sim);
+
+/*
+ * Fixes the oscillator of the present board's plan.chips[chip]: an error of 0.1 is 10 % fast, and
+ * scanning starts `phase` (0 to 1) of the way through a frame.
+ */
+void sim_set_oscillator(struct sim *sim, size_t chip, double error, double phase);
 
 /* STATUS_INPUT, with the right form, unless `fault` (as in "open:U1:3:5") suits the plan. */
 MUST_CHECK enum status sim_check_fault(const struct plan *plan, const char *fault,
@@ -26,11 +55,16 @@ MUST_CHECK enum status sim_check_fault(const struct plan *plan, const char *faul
 /* Plants a defect, which lasts until the next board goes in. */
 MUST_CHECK enum status sim_plant(struct sim *sim, const char *fault, struct error *err);
 
+/* Plants it once the host's clock reaches `at_us`, unless another board has gone in by then. */
+MUST_CHECK enum status sim_plant_at(struct sim *sim, const char *fault, int64_t at_us,
+				    struct error *err);
+
 /* The form and meaning of each kind of fault, one line each; NULL past the last. */
 const char *sim_fault_help(size_t index);
 
 /* The first breach of a datasheet's rules since sim_new(), or NULL. */
 const char *sim_violation(const struct sim *sim);
+void sim_forget_violation(struct sim *sim);
 
 /* The truth, for tests. */
 
@@ -38,6 +72,12 @@ bool sim_board_powered(const struct sim *sim);
 
 /* Whether a bus line, SDB or another pin is high into the unpowered board. */
 bool sim_board_back_fed(const struct sim *sim);
+
+/* Whether the fixture asserts this pin. One that nothing drives is not asserted. */
+bool sim_pin_asserted(const struct sim *sim, enum pin_role role);
+
+/* What the board draws now, averaged over a scan. */
+double sim_board_current_ma(const struct sim *sim);
 
 /* The average current of plan.leds[led] with this GCC and PWM byte. */
 double sim_led_current_ma(const struct sim *sim, size_t led, unsigned gcc, unsigned pwm);
