@@ -37,8 +37,8 @@ static unsigned target(const struct chip *chip)
 	return bus_is_spi(chip->bus) ? chip->spec->select : chip->spec->address;
 }
 
-void chip_write(struct chip *chip, const uint8_t *header, size_t header_size, const uint8_t *data,
-		size_t size)
+void chip_queue_write(struct chip *chip, const uint8_t *header, size_t header_size,
+		      const uint8_t *data, size_t size)
 {
 	uint8_t bytes[2 + PAGE_SIZE];
 
@@ -49,8 +49,8 @@ void chip_write(struct chip *chip, const uint8_t *header, size_t header_size, co
 						    .out_size = header_size + size });
 }
 
-void chip_read(struct chip *chip, const uint8_t *header, size_t header_size, uint8_t *data,
-	       size_t size)
+void chip_queue_read(struct chip *chip, const uint8_t *header, size_t header_size, uint8_t *data,
+		     size_t size)
 {
 	bus_transfer(chip->bus,
 		     &(struct transfer){ target(chip), header, header_size, data, size });

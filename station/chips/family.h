@@ -29,10 +29,10 @@ MUST_CHECK enum status chip_wait(struct chip *chip, int64_t us, struct error *er
 void chip_queue_pwm(struct chip *chip);
 
 /* Queues a write of `header`, which ends with the register, and then `data`. */
-void chip_write(struct chip *chip, const uint8_t *header, size_t header_size, const uint8_t *data,
-		size_t size);
-void chip_read(struct chip *chip, const uint8_t *header, size_t header_size, uint8_t *data,
-	       size_t size);
+void chip_queue_write(struct chip *chip, const uint8_t *header, size_t header_size,
+		      const uint8_t *data, size_t size);
+void chip_queue_read(struct chip *chip, const uint8_t *header, size_t header_size, uint8_t *data,
+		     size_t size);
 
 /* STATUS_BOARD unless the register read back as it was written. */
 MUST_CHECK enum status chip_expect(uint8_t reg, uint8_t read, uint8_t written, struct error *err);

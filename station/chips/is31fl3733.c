@@ -42,7 +42,7 @@ enum {
 
 static void write_byte(struct chip *chip, uint8_t reg, uint8_t value)
 {
-	chip_write(chip, &reg, 1, &value, 1);
+	chip_queue_write(chip, &reg, 1, &value, 1);
 }
 
 static void select_page(struct chip *chip, enum page page)
@@ -58,7 +58,7 @@ static void write_page(struct chip *chip, enum page page, uint8_t reg, const uin
 		       size_t size)
 {
 	select_page(chip, page);
-	chip_write(chip, &reg, 1, data, size);
+	chip_queue_write(chip, &reg, 1, data, size);
 }
 
 static void write_function(struct chip *chip, uint8_t reg, uint8_t value)
@@ -68,7 +68,7 @@ static void write_function(struct chip *chip, uint8_t reg, uint8_t value)
 
 static void read_bytes(struct chip *chip, uint8_t reg, uint8_t *data, size_t size)
 {
-	chip_read(chip, &reg, 1, data, size);
+	chip_queue_read(chip, &reg, 1, data, size);
 }
 
 /* The lock is the one register that reads back: C5h when opened, 0 once a page is chosen. */

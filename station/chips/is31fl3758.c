@@ -47,8 +47,8 @@ static size_t address(struct chip *chip, uint8_t spi_command, uint8_t page, uint
 		return 2;
 	}
 	if (chip->page != page) {
-		chip_write(chip, &(uint8_t){ REG_WRITE_LOCK }, 1, &(uint8_t){ UNLOCK }, 1);
-		chip_write(chip, &(uint8_t){ REG_COMMAND }, 1, &page, 1);
+		chip_queue_write(chip, &(uint8_t){ REG_WRITE_LOCK }, 1, &(uint8_t){ UNLOCK }, 1);
+		chip_queue_write(chip, &(uint8_t){ REG_COMMAND }, 1, &page, 1);
 		chip->page = page;
 	}
 	header[0] = reg;
@@ -60,7 +60,7 @@ static void write_page(struct chip *chip, uint8_t page, uint8_t reg, const uint8
 {
 	uint8_t header[2];
 
-	chip_write(chip, header, address(chip, SPI_WRITE, page, reg, header), data, size);
+	chip_queue_write(chip, header, address(chip, SPI_WRITE, page, reg, header), data, size);
 }
 
 static void write_function(struct chip *chip, uint8_t reg, uint8_t value)
@@ -72,7 +72,7 @@ static void read_function(struct chip *chip, uint8_t reg, uint8_t *data, size_t 
 {
 	uint8_t header[2];
 
-	chip_read(chip, header, address(chip, SPI_READ, 0, reg, header), data, size);
+	chip_queue_read(chip, header, address(chip, SPI_READ, 0, reg, header), data, size);
 }
 
 static void write_gcc(struct chip *chip, uint8_t gcc)
