@@ -189,7 +189,7 @@ static void report_uncovered(struct draft *draft, const struct plan_check *first
 	char others[48] = "";
 
 	if (count > 1)
-		snprintf(others, sizeof(others), " (nor %zu more)", count - 1);
+		snprintf(others, sizeof(others), " and %zu more", count - 1);
 	MISTAKE(draft->remarks, ((struct origin){ draft->limits_path, 0 }),
 		"no row covers %s of %s%s, which the %s step reads; add one such as "
 		"%s,,,,LOW,HIGH,%s",

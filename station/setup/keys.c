@@ -1,6 +1,7 @@
 #include "setup/keys.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 #include "setup/draft.h"
 #include "setup/names.h"
@@ -80,18 +81,45 @@ enum status key_name(const struct key_input *in, struct error *err)
 	return STATUS_OK;
 }
 
+/* The length of the folder's parent, or `length` if ".." must stay, as it must after a link. */
+static size_t parent_length(char *folder, size_t length)
+{
+	struct stat info;
+	const char *slash;
+	const char *last;
+	bool plain;
+
+	if (length < 2)
+		return length;
+	folder[length - 1] = '\0';
+	slash = strrchr(folder, '/');
+	last = slash ? slash + 1 : folder;
+	plain = *last && *last != '.' && lstat(folder, &info) == 0 && S_ISDIR(info.st_mode);
+	folder[length - 1] = '/';
+	return plain ? (size_t)(last - folder) : length;
+}
+
 /* Relative to the file that names it, with the backslashes of Windows turned round. */
 enum status key_path(const struct key_input *in, struct error *err)
 {
 	const char *slash = strrchr(in->origin.file, '/');
-	const size_t folder = slash && *in->text != '/' ? (size_t)(slash - in->origin.file) + 1 : 0;
-	char *path = arena_alloc(&in->draft->arena, folder + strlen(in->text) + 1, 1);
+	const char *rest = in->text;
+	size_t folder = slash && *rest != '/' ? (size_t)(slash - in->origin.file) + 1 : 0;
+	char *path = arena_alloc(&in->draft->arena, folder + strlen(rest) + 1, 1);
 
 	if (!path)
 		return OUT_OF_MEMORY(err);
 	memcpy(path, in->origin.file, folder);
-	for (size_t i = 0; in->text[i]; i++)
-		path[folder + i] = (char)(in->text[i] == '\\' ? '/' : in->text[i]);
+	for (; strncmp(rest, "../", 3) == 0 && rest[3] != '/'; rest += 3) {
+		const size_t parent = parent_length(path, folder);
+
+		if (parent == folder)
+			break;
+		folder = parent;
+	}
+	for (; *rest; rest++)
+		path[folder++] = (char)(*rest == '\\' ? '/' : *rest);
+	path[folder] = '\0';
 	*(const char **)in->field = path;
 	return STATUS_OK;
 }

@@ -141,6 +141,20 @@ static char *keep_cell(struct map *map, size_t row, enum column column)
 	return copy ? memcpy(copy, cell, length + 1) : NULL;
 }
 
+/* A misspelt colour would slip past its limit rows, and be its own median. */
+static void doubt_colour(struct map *map, size_t row, const char *colour)
+{
+	const struct plan *plan = &map->draft->plan;
+
+	for (size_t i = 0; i < plan->colour_count && !strpbrk(colour, "0123456789"); i++) {
+		if (keyword_resembles(colour, plan->colours[i]))
+			remarks_add(map->draft->remarks, REMARK_WARNING,
+				    table_origin(map->table, row),
+				    "\"%s\" and \"%s\" count as two colours; is one misspelt?",
+				    colour, plan->colours[i]);
+	}
+}
+
 static size_t read_colour(struct map *map, size_t row)
 {
 	struct draft *draft = map->draft;
@@ -161,6 +175,7 @@ static size_t read_colour(struct map *map, size_t row)
 		return PLAN_NONE;
 	}
 	name_lower(colour);
+	doubt_colour(map, row, colour);
 	draft->colours[draft->plan.colour_count] = colour;
 	return draft->plan.colour_count++;
 }

@@ -54,6 +54,8 @@ static enum status read_measure(const struct reader *reader, struct limit_row *r
 		if (lookup_offer(&lookup, measure_info(row->measure)->name))
 			return STATUS_OK;
 	}
+	if (!*lookup.word)
+		return FAILURE(err, STATUS_INPUT, "measure is empty; %s", lookup_advice(&lookup));
 	if (keyword_is(lookup.word, step_name(STEP_OPEN_SHORT)))
 		return FAILURE(
 			err, STATUS_INPUT,

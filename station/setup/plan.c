@@ -7,6 +7,7 @@
 
 #define MAX_INI_MIB 1
 #define MAX_CSV_MIB 8
+#define MAX_CSV_ROWS 100000
 
 void *draft_alloc(struct draft *draft, size_t count, size_t size)
 {
@@ -56,7 +57,12 @@ struct table *draft_load_table(struct draft *draft, enum source_id source, const
 	struct table *table = text ? table_read(text, columns, count, draft->remarks) : NULL;
 
 	text_free(text);
-	return table;
+	if (!table || table_row_count(table) <= MAX_CSV_ROWS)
+		return table;
+	MISTAKE(draft->remarks, table_origin(table, MAX_CSV_ROWS),
+		"the table has more than the limit of %d rows", MAX_CSV_ROWS);
+	table_free(table);
+	return NULL;
 }
 
 static void read_files(struct draft *draft, const char *fixture_path)

@@ -104,8 +104,6 @@ static int on_entry(void *context, const char *section, const char *key, const c
  */
 static void read_entry(struct reader *reader, const char *line)
 {
-	const int usual_limit = ini_max_line; /* 200 bytes, and the rest becomes another line */
-	int bad_line;
 
 	if (!reader->last) {
 		MISTAKE(reader->remarks, reader->origin,
@@ -115,10 +113,9 @@ static void read_entry(struct reader *reader, const char *line)
 			line);
 		return;
 	}
+	/* By default inih cuts a line at 200 bytes, and reads the rest as another. */
 	ini_max_line = SECTIONS_MAX_LINE_BYTES + 3;
-	bad_line = ini_parse_string(line, on_entry, reader);
-	ini_max_line = usual_limit;
-	if (bad_line != 0 && !reader->out_of_memory) {
+	if (ini_parse_string(line, on_entry, reader) != 0 && !reader->out_of_memory) {
 		MISTAKE(reader->remarks, reader->origin,
 			"cannot read \"%s\"; a line is key = value, a [section] or a ; comment",
 			line);

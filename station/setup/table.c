@@ -58,7 +58,8 @@ static size_t header_score(const struct grid *grid, const struct grid_record *re
 		const char *name = request->columns[c].name;
 		size_t best = 0;
 
-		for (size_t i = 0; i < record->cell_count && best < 2; i++) {
+		for (size_t i = 0; i < record->cell_count && i < TABLE_MAX_COLUMNS && best < 2;
+		     i++) {
 			const char *heading = grid_cell(grid, record, i);
 
 			if (*heading && heading_resembles(heading, name))
@@ -186,6 +187,11 @@ static bool place_columns(struct table *table, const struct request *request)
 {
 	bool good = true;
 
+	if (table->header.filled > TABLE_MAX_COLUMNS) {
+		MISTAKE(request->remarks, record_origin(table, &table->header),
+			"the table has more than the limit of %d columns", TABLE_MAX_COLUMNS);
+		return false;
+	}
 	for (size_t c = 0; c < table->column_count; c++)
 		good &= place_column(table, request, c);
 	for (size_t c = 0; c < table->column_count; c++) {
@@ -240,8 +246,8 @@ static bool check_cell(const struct table *table, const struct grid_record *reco
 
 	if (wanted->required && place >= record->cell_count)
 		MISTAKE(request->remarks, record_origin(table, record),
-			"the row ends before its %s: it has %zu cells and the header %zu; an empty "
-			"cell needs its delimiter too",
+			"the row ends before its %s, at cell %zu of %zu; an empty cell needs its "
+			"delimiter too",
 			wanted->name, record->cell_count, table->header.cell_count);
 	else if (strlen(grid_cell(&table->grid, record, place)) > TABLE_MAX_CELL_BYTES)
 		MISTAKE(request->remarks, record_origin(table, record),

@@ -12,6 +12,7 @@
 #include "setup/remarks.h"
 #include "setup/text.h"
 
+#define TABLE_MAX_COLUMNS 1000
 #define TABLE_MAX_CELL_BYTES 255 /* in a column that was asked for */
 
 struct table_column {

@@ -69,7 +69,17 @@ bool character_is_control(uint32_t code)
 	return code < 0x20 || (code >= 0x7F && code < 0xA0);
 }
 
-/* A file that mixes UTF-8 with something else counts as UTF-8, and is refused where it is not. */
+/* Western words have few accents in a row; in other scripts whole words are high bytes. */
+static bool looks_western(const struct text *text)
+{
+	size_t run = 0;
+
+	for (size_t at = 0; at < text->size && run < 4; at++)
+		run = text->bytes[at] >= 0xC0 ? run + 1 : 0;
+	return run < 4;
+}
+
+/* Another code page, or a mixture, counts as UTF-8 and is refused where it is not. */
 static const char *guess_encoding(const struct text *text)
 {
 	const char *marked = recognise(text, byte_order_marks, COUNT_OF(byte_order_marks));
@@ -83,7 +93,7 @@ static const char *guess_encoding(const struct text *text)
 		if (utf8_decode((const char *)text->bytes + at, text->size - at, &code) > 1)
 			return "UTF-8";
 	}
-	return "WINDOWS-1252";
+	return looks_western(text) ? "Windows-1252" : "UTF-8";
 }
 
 /* Converts as much as it can into text->utf8. Returns 0 or an errno value. */
@@ -193,8 +203,8 @@ static bool decode(struct text *text, struct remarks *remarks)
 		return false;
 	if (failure != 0)
 		MISTAKE(remarks, origin,
-			"the file reads as %s up to here, but this line does not; save it again as "
-			"UTF-8",
+			"this line is not valid %s: the file is in another code page, mixes two, "
+			"or is cut short; save it again as UTF-8",
 			encoding);
 	return failure == 0;
 }
@@ -209,7 +219,8 @@ struct text *text_decode(const char *path, const void *bytes, size_t size, struc
 		MISTAKE(remarks, ((struct origin){ path, 0 }), "out of memory");
 		goto fail;
 	}
-	memcpy(text->bytes, bytes, size);
+	if (size > 0)
+		memcpy(text->bytes, bytes, size);
 	if (decode(text, remarks))
 		return text;
 fail:
@@ -217,16 +228,28 @@ fail:
 	return NULL;
 }
 
-/* Reads to the end, or until the room is full, since a pipe has no size. Returns 0 or an errno. */
-static int read_file(const char *path, uint8_t *bytes, size_t room, size_t *size)
+/* Reads to the end or until it has over `most` bytes, as a pipe has no size. 0 or an errno. */
+static int read_file(const char *path, size_t most, uint8_t **bytes, size_t *size)
 {
 	FILE *file = fopen(path, "rbe");
-	int failure;
+	size_t room = 0;
+	int failure = 0;
 
 	if (!file)
 		return errno;
-	*size = fread(bytes, 1, room, file);
-	failure = ferror(file) ? errno : 0;
+	while (failure == 0 && *size == room && *size <= most) {
+		uint8_t *grown;
+
+		room = 2 * room + 4096;
+		grown = realloc(*bytes, room);
+		if (!grown) {
+			failure = ENOMEM;
+			break;
+		}
+		*bytes = grown;
+		*size += fread(grown + *size, 1, room - *size, file);
+		failure = ferror(file) ? errno : 0;
+	}
 	fclose(file);
 	return failure;
 }
@@ -234,18 +257,17 @@ static int read_file(const char *path, uint8_t *bytes, size_t room, size_t *size
 struct text *text_load(const char *path, unsigned max_mib, struct origin named_at,
 		       struct remarks *remarks)
 {
-	const size_t room = max_mib * MIB + 1;
-	uint8_t *bytes = malloc(room);
 	struct text *text = NULL;
+	uint8_t *bytes = NULL;
 	size_t size = 0;
-	const int failure = bytes ? read_file(path, bytes, room, &size) : ENOMEM;
+	const int failure = read_file(path, max_mib * MIB, &bytes, &size);
 
 	if (failure != 0)
 		MISTAKE(remarks, named_at, "cannot read %s: %s%s", path, strerror(failure),
 			failure == ENOENT && named_at.file
 				? " (a path is relative to the file that names it)"
 				: "");
-	else if (size == room)
+	else if (size > max_mib * MIB)
 		MISTAKE(remarks, ((struct origin){ path, 0 }),
 			"the file is larger than the limit of %u MiB; is it the right one?",
 			max_mib);
