@@ -96,7 +96,8 @@ static void write_result(struct sheet *sheet, const struct query *row)
 	write_flag(sheet, state & LED_STATE_DETECTED, state & LED_STATE_SHORT);
 	write_packed(sheet, row, 1);
 	write_packed(sheet, row, 2);
-	sheet_paste(sheet, outcome_fails(outcome) ? "FAIL" : "PASS", outcome == OUTCOME_NONE ? 0 : 4);
+	sheet_paste(sheet, outcome_fails(outcome) ? "FAIL" : "PASS",
+		    outcome == OUTCOME_NONE ? 0 : 4);
 	write_flag(sheet, outcome != OUTCOME_NONE, outcome == OUTCOME_MARGINAL);
 }
 

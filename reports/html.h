@@ -1,0 +1,27 @@
+/* Writes HTML and inline SVG. */
+#ifndef REPORTS_HTML_H
+#define REPORTS_HTML_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "base/macros.h"
+
+/*
+ * Like fprintf, but only the format is markup: %s and %.*s are escaped, for text and for quoted
+ * attributes alike. Numbers ignore the locale, and are blank unless finite: %d, %lld, %.1f, %.*f,
+ * and %g for as many decimals as the value has.
+ */
+void html_print(FILE *out, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* All up to the page's own content, with the style sheet and, if due, a "simulated" banner. */
+void html_begin_page(FILE *out, const char *subject, const char *title, bool simulated);
+void html_end_page(FILE *out);
+
+/* "led_current" as "LED current". */
+void html_print_name(FILE *out, const char *name);
+
+/* "2025-03-03T08:15:07.999Z" as "2025-03-03 08:15:07 UTC". */
+void html_print_time(FILE *out, const char *iso_time);
+
+#endif
