@@ -1,0 +1,148 @@
+#include "line/socket.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "bus/usb.h"
+
+struct socket {
+	const struct plan *plan;
+	const struct simulation *simulation;
+	struct sim *sim; /* NULL on real adapters */
+	struct sequencer *sequencer;
+	struct store *store;
+
+	/* The latest run. */
+	struct record *record;
+	struct run_ticket ticket;
+	bool unstored;
+};
+
+static enum status socket_build(struct socket *socket, const char *database, struct error *err)
+{
+	if (socket->simulation) {
+		socket->sim = sim_new(socket->plan, socket->simulation->seed);
+		if (!socket->sim)
+			return OUT_OF_MEMORY(err);
+	}
+	socket->sequencer =
+		sequencer_new(socket->plan, socket->sim ? sim_host(socket->sim) : usb_host());
+	if (!socket->sequencer)
+		return OUT_OF_MEMORY(err);
+	return store_open(database, socket->sim ? STORE_SIMULATED : STORE_REAL, &socket->store,
+			  err);
+}
+
+enum status socket_open(const struct plan *plan, const struct simulation *simulation,
+			const char *database, struct socket **socket, struct error *err)
+{
+	struct socket *fresh = calloc(1, sizeof(*fresh));
+
+	if (!fresh)
+		return OUT_OF_MEMORY(err);
+	fresh->plan = plan;
+	fresh->simulation = simulation;
+
+	const enum status status = socket_build(fresh, database, err);
+
+	if (status == STATUS_OK)
+		*socket = fresh;
+	else
+		socket_close(fresh);
+	return status;
+}
+
+void socket_close(struct socket *socket)
+{
+	if (!socket)
+		return;
+	sequencer_free(socket->sequencer);
+	sim_free(socket->sim);
+	store_close(socket->store);
+	record_free(socket->record);
+	free(socket);
+}
+
+enum status socket_connect(struct socket *socket, struct error *err)
+{
+	return sequencer_connect(socket->sequencer, err);
+}
+
+const struct run_ticket *socket_unstored(const struct socket *socket)
+{
+	return socket->unstored ? &socket->ticket : NULL;
+}
+
+enum status socket_store(struct socket *socket, struct error *err)
+{
+	if (socket->unstored)
+		TRY(store_finish_run(socket->store, &socket->ticket, socket->record, err));
+	socket->unstored = false;
+	return STATUS_OK;
+}
+
+static int64_t wall_clock_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+/* All that can fail comes before the run is put on disk, and that before power. */
+static enum status socket_begin(struct socket *socket, struct run_label *label, struct error *err)
+{
+	record_free(socket->record);
+	socket->record = record_new(socket->plan);
+	if (!socket->record)
+		return OUT_OF_MEMORY(err);
+	if (socket->sim)
+		TRY(simulation_insert_board(socket->simulation, socket->sim, label->serial, err));
+	label->started_at_ms = wall_clock_ms();
+	return store_begin_run(socket->store, socket->plan, label, &socket->ticket, err);
+}
+
+static void socket_run(struct socket *socket, const struct run_hooks *hooks, struct result *result)
+{
+	struct error err;
+
+	if (socket_store(socket, &err) != STATUS_OK) {
+		result_set_error(result, "not tested, as an earlier result is still unstored",
+				 &err);
+		return;
+	}
+	if (socket_begin(socket, &result->label, &err) != STATUS_OK) {
+		result_set_error(result, "not tested", &err);
+		return;
+	}
+	result->ticket = socket->ticket;
+	sequencer_run(socket->sequencer, socket->record, hooks);
+	socket->unstored = true;
+	if (socket_store(socket, &err) != STATUS_OK) {
+		result_set_error(result, "the result could not be stored", &err);
+		return;
+	}
+	result->record = socket->record;
+	result->verdict = socket->record->verdict;
+	snprintf(result->reason, sizeof(result->reason), "%s", socket->record->reason);
+}
+
+enum status socket_test(struct socket *socket, const struct run_label *label,
+			const struct run_hooks *hooks, struct result *result, struct error *err)
+{
+	TRY(plan_check_serial(socket->plan, label->serial, err));
+	*result = (struct result){
+		.plan = socket->plan,
+		.label = *label,
+		.simulated = socket->sim != NULL,
+		.verdict = VERDICT_ERROR,
+	};
+	socket_run(socket, hooks, result);
+	return STATUS_OK;
+}
+
+const char *socket_violation(const struct socket *socket)
+{
+	return socket->sim ? sim_violation(socket->sim) : NULL;
+}

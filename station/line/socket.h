@@ -1,0 +1,44 @@
+/*
+ * One socket of a line: a fixture and the database, and the order of events that keeps a verdict
+ * from being shown before it is on disk. A socket belongs to one thread.
+ */
+#ifndef LINE_SOCKET_H
+#define LINE_SOCKET_H
+
+#include "line/result.h"
+#include "line/simulation.h"
+#include "run/sequencer.h"
+
+struct socket;
+
+/*
+ * Opens the database and touches no hardware. `simulation` is NULL for real adapters. It and the
+ * plan must outlive the socket.
+ */
+MUST_CHECK enum status socket_open(const struct plan *plan, const struct simulation *simulation,
+				   const char *database, struct socket **socket, struct error *err);
+
+/* Leaves the board unpowered. A result that is still unstored is dropped. */
+void socket_close(struct socket *socket);
+
+/* Puts the fixture's pins in their safe state now, and not only at the first test. */
+MUST_CHECK enum status socket_connect(struct socket *socket, struct error *err);
+
+/*
+ * Tests one board, and sets the label's time itself. Fails only if it refuses the serial, which
+ * starts nothing; any other trouble is a result of ERROR. The result lasts until the next test.
+ */
+MUST_CHECK enum status socket_test(struct socket *socket, const struct run_label *label,
+				   const struct run_hooks *hooks, struct result *result,
+				   struct error *err);
+
+/* The run whose result the database would not take, or NULL. No board is powered until it does. */
+const struct run_ticket *socket_unstored(const struct socket *socket);
+
+/* Offers that result, if there is one, to the database again. Each test begins with this. */
+MUST_CHECK enum status socket_store(struct socket *socket, struct error *err);
+
+/* The first rule that the simulator saw broken, or NULL. */
+const char *socket_violation(const struct socket *socket);
+
+#endif
