@@ -1,0 +1,52 @@
+/* What `test` and `line` share: a socket set up from the command line, and its results shown. */
+#ifndef CLI_BENCH_H
+#define CLI_BENCH_H
+
+#include "cli/database.h"
+#include "cli/output.h"
+#include "cli/progress.h"
+#include "cli/signals.h"
+#include "line/socket.h"
+
+#define BENCH_OPTIONS                                                                              \
+	(OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_OUTPUT) |          \
+	 OPTION_BIT(OPTION_JSON) | OPTION_BIT(OPTION_OPERATOR) | OPTION_BIT(OPTION_STATION) |      \
+	 OPTION_BIT(OPTION_LOT) | OPTION_BIT(OPTION_SIMULATE) | OPTION_BIT(OPTION_SEED) |          \
+	 OPTION_BIT(OPTION_FAULT))
+
+struct bench {
+	const struct arguments *arguments;
+	struct plan *plan;
+	struct simulation simulation;
+	struct run_label label; /* all but the serial */
+	char host_name[HOST_NAME_MAX + 1];
+	struct database database;
+	struct output output;
+	struct signals signals;
+	struct progress progress;
+	struct socket *socket;
+	bool violation_told;
+};
+
+/*
+ * Checks every input, and `serial` unless it is NULL. Creates no database and touches no hardware.
+ * On success bench_finish() must follow.
+ */
+MUST_CHECK enum status bench_prepare(struct bench *bench, const struct arguments *arguments,
+				     const char *serial, struct error *err);
+
+/* Opens the socket, with its database. From here on a signal is a request to stop. */
+MUST_CHECK enum status bench_open(struct bench *bench, struct error *err);
+
+/* As socket_test(), with progress on the terminal and a signal as the way to abort. */
+MUST_CHECK enum status bench_test(struct bench *bench, const char *serial, struct result *result,
+				  struct error *err);
+
+/* Writes a result, as JSON if that was asked for. */
+MUST_CHECK enum status bench_show(struct bench *bench, const struct result *result,
+				  bool with_findings, struct error *err);
+
+/* Releases everything. As output_finish(), it keeps the output only if `status` is STATUS_OK. */
+MUST_CHECK enum status bench_finish(struct bench *bench, enum status status, struct error *err);
+
+#endif

@@ -1,0 +1,32 @@
+/* A new command is one cmd_*.c file, a line here and a row in command.c. */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include "cli/options.h"
+#include "run/record.h"
+
+struct command {
+	const char *name;
+	const char *operand; /* such as "SERIAL"; NULL if it takes none */
+	const char *summary;
+	const char *details; /* whole lines */
+	const char *example; /* what follows "ledstation" */
+	uint64_t options;    /* those it takes */
+	uint64_t required;   /* those it cannot do without */
+	/* Gets arguments that fit the above, and returns the exit code. */
+	int (*run)(const struct arguments *arguments, const char *operand);
+};
+
+extern const struct command command_test;
+extern const struct command command_line;
+extern const struct command command_check;
+extern const struct command command_report;
+extern const struct command command_export;
+
+/* NULL past the last. */
+const struct command *command_at(size_t index);
+
+/* Does what the words after the program's name say, and returns the exit code. */
+int command_dispatch(size_t count, const char *const *words);
+
+#endif

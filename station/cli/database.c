@@ -1,0 +1,103 @@
+#include "cli/database.h"
+
+#include <errno.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli/output.h"
+
+/* A service may be started with no $HOME. */
+static const char *home_folder(void)
+{
+	const char *home = getenv("HOME");
+	const struct passwd *user = home && *home ? NULL : getpwuid(getuid());
+
+	return user ? user->pw_dir : home;
+}
+
+static enum status locate(struct database *database, const char *named, bool simulated,
+			  struct error *err)
+{
+	const char *name = simulated ? "simulated.db" : "results.db";
+	const char *data = getenv("XDG_DATA_HOME");
+	const char *home = home_folder();
+	char *path = database->path;
+	int length;
+
+	database->is_default = !named || !*named;
+	if (!database->is_default)
+		length = snprintf(path, PATH_MAX, "%s", named);
+	else if (data && data[0] == '/') /* the XDG rule: a relative one is ignored */
+		length = snprintf(path, PATH_MAX, "%s/ledstation/%s", data, name);
+	else if (home && *home)
+		length = snprintf(path, PATH_MAX, "%s/.local/share/ledstation/%s", home, name);
+	else
+		return FAILURE(err, STATUS_INPUT, "there is no home folder; give --db FILE");
+	if (length >= PATH_MAX)
+		return FAILURE(err, STATUS_INPUT, "the path of the database is too long");
+	return STATUS_OK;
+}
+
+enum status database_locate(struct database *database, const struct arguments *arguments,
+			    struct error *err)
+{
+	const char *named = option_text(arguments, OPTION_DB);
+
+	return locate(database, named ? named : getenv("LEDSTATION_DB"),
+		      option_given(arguments, OPTION_SIMULATE), err);
+}
+
+enum status database_make_folders(const struct database *database, struct error *err)
+{
+	struct database folder = *database;
+
+	if (!database->is_default)
+		return STATUS_OK;
+	for (char *end = strchr(folder.path + 1, '/'); end; end = strchr(end + 1, '/')) {
+		*end = '\0';
+		if (mkdir(folder.path, ACCESSPERMS) != 0 && errno != EEXIST) {
+			return FAILURE(err, STATUS_STATION,
+				       "cannot make the folder %s for the database: %s",
+				       folder.path, strerror(errno));
+		}
+		*end = '/';
+	}
+	return STATUS_OK;
+}
+
+/* A newcomer's first report, after a simulated test, is likely to leave --simulate out. */
+static void hint_at_simulated(const struct database *database, struct error *err)
+{
+	struct database simulated;
+	struct error ignored;
+
+	if (database->is_default && access(database->path, F_OK) != 0 &&
+	    locate(&simulated, NULL, true, &ignored) == STATUS_OK &&
+	    access(simulated.path, F_OK) == 0)
+		error_set(err, "%s; add --simulate to read the simulated runs", err->message);
+}
+
+enum status database_write_out(const struct arguments *arguments, database_writer *writer,
+			       const void *request, struct error *err)
+{
+	struct database database;
+	struct output output;
+	struct store *store;
+
+	TRY(database_locate(&database, arguments, err));
+
+	enum status status = store_open_to_read(database.path, &store, err);
+
+	if (status != STATUS_OK) {
+		hint_at_simulated(&database, err);
+		return status;
+	}
+	status = output_open(&output, option_text(arguments, OPTION_OUTPUT), database.path, err);
+	if (status == STATUS_OK)
+		status = output_finish(&output, writer(store, request, output.stream, err), err);
+	store_close(store);
+	return status;
+}

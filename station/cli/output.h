@@ -1,0 +1,37 @@
+/* Where a command's results go: standard output, or the file of -o. */
+#ifndef CLI_OUTPUT_H
+#define CLI_OUTPUT_H
+
+#include <jansson.h>
+#include <limits.h>
+#include <stdio.h>
+
+#include "base/error.h"
+
+struct output {
+	FILE *stream;
+	const char *name;      /* for messages */
+	char target[PATH_MAX]; /* the file that the draft will replace */
+	char draft[PATH_MAX];  /* empty if the stream goes straight to its reader */
+};
+
+/*
+ * `path` is NULL or "-" for standard output. A file stays as it was until output_finish(); a
+ * device or a pipe is written directly. Refuses to replace `database`, which may be NULL.
+ */
+MUST_CHECK enum status output_open(struct output *output, const char *path, const char *database,
+				   struct error *err);
+
+/*
+ * Closes the output, which is put in place if `status` is STATUS_OK and otherwise thrown away.
+ * Returns `status`, or the failure to write.
+ */
+MUST_CHECK enum status output_finish(struct output *output, enum status status, struct error *err);
+
+/* Writes one line. Takes the reference, for which NULL means that memory ran out. */
+MUST_CHECK enum status output_json(struct output *output, json_t *value, struct error *err);
+
+/* STATUS_STATION if this or any earlier write to the stream failed. */
+MUST_CHECK enum status stream_flush(FILE *stream, const char *name, struct error *err);
+
+#endif

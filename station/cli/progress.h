@@ -1,0 +1,20 @@
+/* The running step, as a bar that is redrawn on standard error if that is a terminal. */
+#ifndef CLI_PROGRESS_H
+#define CLI_PROGRESS_H
+
+#include "setup/measure.h"
+
+struct progress {
+	bool enabled;
+	enum step_id step; /* what is on the screen */
+	int percent;       /* likewise; -1 if nothing is */
+};
+
+void progress_start(struct progress *progress);
+
+/* Never waits for the terminal. `done` goes from 0 to 1. */
+void progress_show(struct progress *progress, enum step_id step, double done);
+
+void progress_erase(struct progress *progress);
+
+#endif
