@@ -42,7 +42,8 @@ all: $(BUILD)/ledstation
 
 # Building
 
-$(BUILD)/ledstation: $(BUILD)/station/main.o $(BUILD)/libstation.a
+# From the objects: an archive would let two functions share a name, and pick either.
+$(BUILD)/ledstation: $(BUILD)/station/main.o $(OBJECTS)
 	@echo "LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 

@@ -211,5 +211,5 @@ enum status bench_finish(struct bench *bench, enum status status, struct error *
 	socket_close(bench->socket);
 	signals_close(&bench->signals);
 	plan_free(bench->plan);
-	return output_finish(&bench->output, status, err);
+	return output_close(&bench->output, status, err);
 }

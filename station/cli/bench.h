@@ -46,7 +46,7 @@ MUST_CHECK enum status bench_test(struct bench *bench, const char *serial, struc
 MUST_CHECK enum status bench_show(struct bench *bench, const struct result *result,
 				  bool with_findings, struct error *err);
 
-/* Releases everything. As output_finish(), it keeps the output only if `status` is STATUS_OK. */
+/* Releases everything. As output_close(), it keeps the output only if `status` is STATUS_OK. */
 MUST_CHECK enum status bench_finish(struct bench *bench, enum status status, struct error *err);
 
 #endif

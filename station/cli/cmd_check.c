@@ -18,7 +18,7 @@ static enum status show_plan(const struct arguments *arguments, const struct pla
 	const enum status status = json ? output_json(&output, plan_to_json(plan, remarks), err)
 					: plan_print(output.stream, plan, remarks, err);
 
-	return output_finish(&output, status, err);
+	return output_close(&output, status, err);
 }
 
 static int run(const struct arguments *arguments, const char *operand)

@@ -97,7 +97,7 @@ enum status database_write_out(const struct arguments *arguments, database_write
 	}
 	status = output_open(&output, option_text(arguments, OPTION_OUTPUT), database.path, err);
 	if (status == STATUS_OK)
-		status = output_finish(&output, writer(store, request, output.stream, err), err);
+		status = output_close(&output, writer(store, request, output.stream, err), err);
 	store_close(store);
 	return status;
 }

@@ -136,7 +136,7 @@ enum status stream_flush(FILE *stream, const char *name, struct error *err)
 	return STATUS_OK;
 }
 
-enum status output_finish(struct output *output, enum status status, struct error *err)
+enum status output_close(struct output *output, enum status status, struct error *err)
 {
 	const bool drafted = output->draft[0] != '\0';
 

@@ -16,7 +16,7 @@ struct output {
 };
 
 /*
- * `path` is NULL or "-" for standard output. A file stays as it was until output_finish(); a
+ * `path` is NULL or "-" for standard output. A file stays as it was until output_close(); a
  * device or a pipe is written directly. Refuses to replace `database`, which may be NULL.
  */
 MUST_CHECK enum status output_open(struct output *output, const char *path, const char *database,
@@ -26,7 +26,7 @@ MUST_CHECK enum status output_open(struct output *output, const char *path, cons
  * Closes the output, which is put in place if `status` is STATUS_OK and otherwise thrown away.
  * Returns `status`, or the failure to write.
  */
-MUST_CHECK enum status output_finish(struct output *output, enum status status, struct error *err);
+MUST_CHECK enum status output_close(struct output *output, enum status status, struct error *err);
 
 /* Writes one line. Takes the reference, for which NULL means that memory ran out. */
 MUST_CHECK enum status output_json(struct output *output, json_t *value, struct error *err);

@@ -91,7 +91,7 @@ static json_t *push_monitor(json_t *list, const struct plan *plan, const char *n
 	if (!monitor->fitted)
 		return list;
 	return json_push(
-		list, sensor_to_json(name, "ina228", &plan->buses[monitor->bus], monitor->address));
+		list, sensor_to_json(name, "INA228", &plan->buses[monitor->bus], monitor->address));
 }
 
 static json_t *sensors_to_json(const struct plan *plan)

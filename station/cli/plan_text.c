@@ -56,7 +56,7 @@ static void print_monitor(FILE *out, const struct plan *plan, const char *name,
 {
 	if (!monitor->fitted)
 		return;
-	fprintf(out, ROW "ina228 at 0x%02X on bus %s, %g ohm shunt, ", name, monitor->address,
+	fprintf(out, ROW "INA228 at 0x%02X on bus %s, %g ohm shunt, ", name, monitor->address,
 		plan->buses[monitor->bus].name, monitor->shunt_ohm);
 	if (monitor->filter_s > 0)
 		fprintf(out, "%g ms filter\n", monitor->filter_s * 1e3);

@@ -36,12 +36,12 @@ struct limit_use *plan_limits_in_force(const struct plan *plan, size_t *count)
 
 const char *protocol_name(enum protocol protocol)
 {
-	return protocol == PROTOCOL_SPI ? "spi" : "i2c";
+	return protocol == PROTOCOL_SPI ? "SPI" : "I2C";
 }
 
 const char *light_part_name(enum light_part part)
 {
-	return part == LIGHT_OPT4048 ? "opt4048" : "opt4001";
+	return part == LIGHT_OPT4048 ? "OPT4048" : "OPT4001";
 }
 
 const char *source_name(enum source_id id)

@@ -24,7 +24,6 @@ struct limit_use {
 /* In the order of the file; the caller frees them. NULL if out of memory. */
 MUST_CHECK struct limit_use *plan_limits_in_force(const struct plan *plan, size_t *count);
 
-/* As the files spell them. */
 const char *source_name(enum source_id id);
 const char *protocol_name(enum protocol protocol);
 const char *light_part_name(enum light_part part);
