@@ -1,6 +1,7 @@
 #include "setup/table.h"
 
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -156,6 +157,14 @@ static bool place_column(struct table *table, const struct request *request, siz
 	return true;
 }
 
+/* As "warning_low" does with "warn_low". */
+static bool starts_alike(const char *heading, const char *name)
+{
+	char start[5];
+
+	return snprintf(start, sizeof(start), "%s", name) >= 4 && name_after(heading, start);
+}
+
 /* A misspelt optional heading would pass for an extra column, and its cells would be lost. */
 static bool may_be_absent(const struct table *table, const struct request *request, size_t column)
 {
@@ -174,6 +183,11 @@ static bool may_be_absent(const struct table *table, const struct request *reque
 				heading, wanted->name);
 			return false;
 		}
+		if (!is_taken(table, i) && !wanted->required && starts_alike(heading, wanted->name))
+			remarks_add(
+				request->remarks, REMARK_WARNING, origin,
+				"column \"%.80s\" is ignored; head it %s if that is what it holds",
+				heading, wanted->name);
 		if (*heading)
 			lookup_offer(&present, heading);
 	}

@@ -179,9 +179,12 @@ static void refuses_rows_that_do_not_fit_the_board(void)
 	check_slips(slips, COUNT_OF(slips), REMARK_MISTAKE);
 }
 
-static void warns_of_a_deviation_given_for_a_share(void)
+static void warns_of_what_is_doubtful(void)
 {
 	static const struct slip slips[] = {
+		{ "l.csv:1:",
+		  "head it warn_low",
+		  { { SOURCE_LIMITS, "warn_low", "warning_low" } } },
 		{ "l.csv:5:", "reads 100 %", { { SOURCE_LIMITS, "89,111", "-10,10" } } },
 	};
 
@@ -191,4 +194,4 @@ static void warns_of_a_deviation_given_for_a_share(void)
 SUITE(TEST(converts_to_the_unit_of_the_measure), TEST(the_most_specific_row_applies),
       TEST(a_row_names_a_package_or_a_position), TEST(lists_the_readings_of_every_step),
       TEST(needs_no_file_if_nothing_is_judged), TEST(refuses_bad_rows),
-      TEST(refuses_rows_that_do_not_fit_the_board), TEST(warns_of_a_deviation_given_for_a_share))
+      TEST(refuses_rows_that_do_not_fit_the_board), TEST(warns_of_what_is_doubtful))
