@@ -1,11 +1,11 @@
 #include "sim/faults.h"
 
-#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "setup/quantity.h"
 #include "sim/wires.h"
 #include "sim/world.h"
 
@@ -17,17 +17,13 @@ enum {
 	CS = 8
 };
 
-struct unit {
-	const char *suffix;
-	double scale;
-};
-
 /* A value that may end a fault. */
 struct value_form {
 	const char *description;
+	const char *unit;
+	double bare; /* what a number without a unit is multiplied by; NAN if it needs one */
 	double low;
 	double high;
-	struct unit units[7];
 };
 
 struct sim_fault_kind {
@@ -68,7 +64,7 @@ static void plant_short(struct sim *sim, const struct sim_fault *fault)
 
 static void plant_weak(struct sim *sim, const struct sim_fault *fault)
 {
-	die_of(sim, fault)->gain *= value_or(fault, 0.5);
+	die_of(sim, fault)->gain *= value_or(fault, 50) / 100;
 }
 
 static void plant_resistor(struct sim *sim, const struct sim_fault *fault)
@@ -95,33 +91,22 @@ static void plant_supply_short(struct sim *sim, const struct sim_fault *fault)
 
 static void plant_leak(struct sim *sim, const struct sim_fault *fault)
 {
-	sim->board.stray_a += value_or(fault, 5e-3);
+	sim->board.stray_a += value_or(fault, 5) / 1000;
 }
 
 static void plant_oscillator(struct sim *sim, const struct sim_fault *fault)
 {
-	chip_of(sim, fault)->oscillator_error = value_or(fault, 0.2);
+	chip_of(sim, fault)->oscillator_error = value_or(fault, 20) / 100;
 }
 
-static const struct value_form share = {
-	"a share from 0 to 2, such as 0.5 or 50%", 0, 2, { { "", 1 }, { "%", 0.01 } }
-};
-static const struct value_form resistance = {
-	"a resistance from 100 to 10M, such as 10k",
-	100,
-	10e6,
-	{ { "", 1 }, { "ohm", 1 }, { "k", 1e3 }, { "K", 1e3 }, { "kohm", 1e3 }, { "M", 1e6 } },
-};
-static const struct value_form amps = {
-	"a current from 0 to 100 A, such as 2", 0, 100, { { "", 1 }, { "A", 1 }, { "mA", 1e-3 } }
-};
-static const struct value_form milliamps = { "a current from 0 to 1000 mA, such as 5 or 20uA",
-					     0,
-					     1,
-					     { { "", 1e-3 }, { "mA", 1e-3 }, { "uA", 1e-6 } } };
-static const struct value_form percentage = {
-	"an error from -90% to +100%, such as +20%", -0.9, 1, { { "%", 0.01 } }
-};
+static const struct value_form share = { "a share up to 2, such as 0.5 or 50%", "%", 100, 0, 200 };
+static const struct value_form resistance = { "a resistance from 100 to 10M, such as 10k", "ohm", 1,
+					      100, 10e6 };
+static const struct value_form amps = { "a current up to 100 A, such as 2", "A", 1, 0, 100 };
+static const struct value_form milliamps = { "a current up to 1000 mA, such as 5 or 20uA", "mA", 1,
+					     0, 1000 };
+static const struct value_form percentage = { "an error from -90% to +100%, such as +20%", "%", NAN,
+					      -90, 100 };
 
 static const struct sim_fault_kind kinds[] = {
 	{ "open:CHIP:SW:CS          an open LED", CHIP | SW | CS, NULL, plant_open },
@@ -205,34 +190,26 @@ static enum status parse_line(const struct plan *plan, const char *word, unsigne
 {
 	const struct plan_chip *chip = &plan->chips[fault->chip];
 	const unsigned count = field == SW ? chip->sw_count : chip->cs_count;
+	const char *label = field == SW ? "SW" : "CS";
 
 	if (!word)
 		return wrong_form(fault, err);
-
-	const unsigned long number = strtoul(word, NULL, 10);
-
-	if (word[strspn(word, "0123456789")] || number < 1 || number > count)
-		return FAILURE(err, STATUS_INPUT, "%s has no %s \"%s\"; give a number from 1 to %u",
-			       chip->name, field == SW ? "SW" : "CS", word, count);
-	*(field == SW ? &fault->sw : &fault->cs) = (unsigned)number;
-	return STATUS_OK;
+	if (count_parse(word, label, 1, count, field == SW ? &fault->sw : &fault->cs, err) ==
+	    STATUS_OK)
+		return STATUS_OK;
+	return FAILURE(err, STATUS_INPUT, "%s has no %s \"%s\"; give a number from 1 to %u",
+		       chip->name, label, word, count);
 }
 
 static enum status parse_value(const char *word, struct sim_fault *fault, struct error *err)
 {
 	const struct value_form *form = fault->kind->value;
-	const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-	char *suffix;
+	double number;
 
-	if (!plain)
-		return OUT_OF_MEMORY(err);
-
-	const double number = strtod_l(word, &suffix, plain);
-
-	freelocale(plain);
-	for (const struct unit *unit = form->units; suffix != word && unit->suffix; unit++)
-		if (strcmp(suffix + strspn(suffix, " "), unit->suffix) == 0)
-			fault->value = number * unit->scale;
+	if (number_parse(word, DOUBT_COMMA, &number, err) == STATUS_OK)
+		fault->value = number * form->bare;
+	else if (quantity_parse(word, form->unit, &number, err) == STATUS_OK)
+		fault->value = number;
 	if (fault->value >= form->low && fault->value <= form->high)
 		return STATUS_OK;
 	return FAILURE(err, STATUS_INPUT, "\"%s\" is not %s", word, form->description);

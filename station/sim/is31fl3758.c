@@ -211,10 +211,10 @@ static void finish_detection(struct sim_chip *chip)
 	} else if (sw >= 1 && sw <= row_count(chip)) {
 		uint64_t faults = detect_row(chip, sw - 1, kind);
 
-		if (chip->sim->quirks.sw_pins_read_faulty)
-			faults |= UINT64_MAX << column_count(chip);
-		for (unsigned i = 0; i < RESULT_BYTES; i++)
-			chip->pages[0][RESULTS + i] = (uint8_t)(faults >> 8 * i);
+		for (unsigned pin = column_count(chip); pin < 48; pin++)
+			faults |= (uint64_t)chip->sim->quirks.sw_pins_read_faulty << pin;
+		for (unsigned i = 0; i < RESULT_BYTES; i++, faults >>= 8)
+			chip->pages[0][RESULTS + i] = (uint8_t)faults;
 	}
 }
 

@@ -1,4 +1,5 @@
 /* Planting defects, and the spread of good boards. */
+#include <glob.h>
 #include <stdio.h>
 
 #include "tests/sim/rig.h"
@@ -19,7 +20,7 @@ static void bad_faults_are_refused_with_the_cause(void)
 		{ "open_cs:U2:41", "from 1 to 40" },
 		{ "short:U2:9:40", "no LED is fitted at SW9 CS40 of U2" },
 		{ "open_sw:U2:9", "no LED is fitted on SW9 of U2" },
-		{ "weak:U1:3:5:0,5", "is not a share" },
+		{ "weak:U1:3:5:5", "is not a share" },
 		{ "weak:U1:3:5:nan", "is not a share" },
 		{ "resistor:U1:0", "is not a resistance" },
 		{ "resistor:U1:", "is not a resistance" },
@@ -54,7 +55,7 @@ static void faults_change_the_current_until_the_next_board(void)
 	} cases[] = {
 		{ "open:U1:1:1", 0, 0 },         { "short:U1:1:1", 1, 0 },
 		{ "weak:U1:1:1", 0.5, 0 },       { "WEAK:u1:1:1:80%", 0.8, 0 },
-		{ "open_sw:U1:1", 0, 0 },        { "open_cs:U1:2", 1, 0 },
+		{ "open_sw:U1:1", 0, 0 },        { "open_cs:U1:CS2", 1, 0 },
 		{ "resistor:U1", 2, 0 },         { "resistor:U1:40k", 0.5, 0 },
 		{ "oscillator:U1", 1, 0 },       { "supply_short", 1, 3000 },
 		{ "supply_short:1.5", 1, 1500 }, { "leak", 1, 5 },
@@ -131,7 +132,33 @@ static void good_boards_vary_within_the_datasheets_limits(void)
 	RIG_END(&rig);
 }
 
-SUITE(TEST(bad_faults_are_refused_with_the_cause),
+static void every_example_fixture_can_be_simulated(void)
+{
+	glob_t found;
+
+	REQUIRE(glob("fixtures/*.ini", 0, NULL, &found) == 0);
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		struct remarks remarks = { 0 };
+		struct plan *plan = plan_load(found.gl_pathv[i], &remarks);
+
+		REQUIRE(plan != NULL);
+
+		struct sim *sim = sim_new(plan, i);
+
+		REQUIRE(sim != NULL);
+		sim_insert_board(sim, "B1");
+		for (size_t led = 0; led < plan->led_count; led++)
+			CHECK(sim_led_current_ma(sim, led, 255, 255) > 0, "%s: LED %zu is dark",
+			      found.gl_pathv[i], led);
+		CHECK(!sim_violation(sim), "%s", found.gl_pathv[i]);
+		sim_free(sim);
+		plan_free(plan);
+		remarks_clear(&remarks);
+	}
+	globfree(&found);
+}
+
+SUITE(TEST(every_example_fixture_can_be_simulated), TEST(bad_faults_are_refused_with_the_cause),
       TEST(faults_change_the_current_until_the_next_board),
       TEST(a_short_can_come_in_the_middle_of_a_test),
       TEST(good_boards_vary_within_the_datasheets_limits))
