@@ -147,7 +147,7 @@ enum status chip_show(struct chip *chip, struct error *err)
 	if (memcmp(chip->pwm_wanted, chip->pwm_written, sizeof(chip->pwm_wanted)) == 0)
 		return STATUS_OK;
 	chip_queue_pwm(chip);
-	return chip_commit(chip, err);
+	return chip->spec->part->ops->confirm(chip, err);
 }
 
 enum status chip_detect(struct chip *chip, double budget_ma, struct detection *detection,

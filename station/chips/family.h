@@ -15,6 +15,8 @@ struct chip_ops {
 	void (*set_pwm)(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm);
 	/* Writes part of chip.pwm_wanted, which never spans two pages. */
 	void (*write_pwm)(struct chip *chip, size_t first, size_t count);
+	/* Commits, and fails unless the chip shows that it heard. */
+	enum status (*confirm)(struct chip *chip, struct error *err);
 	enum status (*detect)(struct chip *chip, double budget_ma, struct detection *detection,
 			      struct error *err);
 };

@@ -269,5 +269,6 @@ const struct chip_ops is31fl3733_ops = {
 	.set_running = set_running,
 	.set_pwm = set_pwm,
 	.write_pwm = write_pwm,
+	.confirm = chip_commit,
 	.detect = detect,
 };

@@ -148,6 +148,17 @@ static void write_pwm(struct chip *chip, size_t first, size_t count)
 	write_page(chip, (uint8_t)(first >> 8), (uint8_t)first, chip->pwm_wanted + first, count);
 }
 
+/* SPI has no ACK, so a setting is read back instead. */
+static enum status confirm(struct chip *chip, struct error *err)
+{
+	uint8_t configuration = chip->configuration;
+
+	if (bus_is_spi(chip->bus))
+		read_function(chip, REG_CONFIGURATION, &configuration, 1);
+	TRY(chip_commit(chip, err));
+	return chip_expect(REG_CONFIGURATION, configuration, chip->configuration, err);
+}
+
 /* The datasheet gives no time. This is two scans of all four dither steps, and never less. */
 static int64_t detection_us(const struct chip *chip)
 {
@@ -247,5 +258,6 @@ const struct chip_ops is31fl3758_ops = {
 	.set_running = set_running,
 	.set_pwm = set_pwm,
 	.write_pwm = write_pwm,
+	.confirm = confirm,
 	.detect = detect,
 };

@@ -149,9 +149,9 @@ static int64_t duration_us(const struct aperture *aperture)
 	return aperture->settle_us + window_us(aperture->window);
 }
 
-/* False if no window meets the target. */
-static bool find_quickest(const struct plan_monitor *monitor, struct pulse pulse, double target_ma,
-			  struct aperture *best)
+/* False if no window meets the goal. */
+static bool find_quickest(const struct plan_monitor *monitor, struct pulse pulse,
+			  struct aperture_goal goal, struct aperture *best)
 {
 	const double current_ma = pulse.peak_ma * pulse.duty;
 	bool found = false;
@@ -165,9 +165,10 @@ static bool find_quickest(const struct plan_monitor *monitor, struct pulse pulse
 			.noise_ma = M_SQRT2 * ina228_noise_ma(monitor, window),
 		};
 		const double room =
-			(target_ma - trial.noise_ma) / current_ma - trial.gain - LEAST_RESIDUE;
+			(goal.error_ma - trial.noise_ma) / current_ma - trial.gain - LEAST_RESIDUE;
 
-		if (room <= 0 || window_us(window) < SHORTEST_WINDOW_US ||
+		if (room <= 0 || trial.noise_ma > goal.noise_ma ||
+		    window_us(window) < SHORTEST_WINDOW_US ||
 		    window_us(window) > (found ? duration_us(best) : LONGEST_WINDOW_US))
 			continue;
 		trial.ripple = worst_ripple(monitor, pulse, window, room);
@@ -182,13 +183,15 @@ static bool find_quickest(const struct plan_monitor *monitor, struct pulse pulse
 }
 
 struct aperture aperture_choose(const struct plan_monitor *monitor, struct pulse pulse,
-				double target_ma)
+				struct aperture_goal goal)
 {
 	struct aperture aperture = { .window = { INA228_TIME_CODES - 1, 0 }, .ripple = 1 };
 
-	/* Noise and ripple are finite, so some target is met long before the tries run out. */
-	for (unsigned i = 0; i < 100 && !find_quickest(monitor, pulse, target_ma, &aperture); i++)
-		target_ma *= 1.25;
+	/* Noise and ripple are finite, so some goal is met long before the tries run out. */
+	for (unsigned i = 0; i < 100 && !find_quickest(monitor, pulse, goal, &aperture); i++) {
+		goal.error_ma *= 1.25;
+		goal.noise_ma *= 1.25;
+	}
 	return aperture;
 }
 

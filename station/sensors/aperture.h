@@ -18,9 +18,15 @@ struct aperture {
 	double noise_ma;   /* of the reading less its baseline */
 };
 
-/* The quickest that reads the LED within `target_ma` or, if none does, the best. */
+/* The most error to allow in all, and the most of it that may be noise. */
+struct aperture_goal {
+	double error_ma;
+	double noise_ma;
+};
+
+/* The quickest that meets the goal or, if none does, the nearest. */
 struct aperture aperture_choose(const struct plan_monitor *monitor, struct pulse pulse,
-				double target_ma);
+				struct aperture_goal goal);
 
 /* The bound on the error in a reading of `current_ma` that followed one of `previous_ma`. */
 double aperture_error_ma(const struct aperture *aperture, double current_ma, double previous_ma);

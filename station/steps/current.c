@@ -46,16 +46,23 @@ static double promise_ma(double current_ma)
 	return fmax(PROMISED_SHARE * current_ma, PROMISED_MA);
 }
 
-/* The quick aperture aims inside the promise, so that a slightly weak LED still keeps it. */
+/*
+ * The quick aperture aims inside the promise, so that a slightly weak LED still keeps it. The
+ * others are also quiet enough to keep it for an LED that draws nothing.
+ */
 static struct method choose_method(const struct plan *plan, const struct plan_chip *chip)
 {
-	const struct pulse pulse = part_pulse(chip, chip->gcc);
 	const double current_ma = nominal_ma(chip);
+	const struct aperture_goal goals[EFFORT_COUNT] = {
+		[QUICK] = { 0.96 * promise_ma(current_ma), INFINITY },
+		[CAREFUL] = { 0.0095 * current_ma, PROMISED_MA / 2 },
+		[FINEST] = { 0.005 * current_ma, PROMISED_MA / 2 },
+	};
 	struct method method = { 0 };
 
-	method.at[QUICK] = aperture_choose(&plan->supply, pulse, 0.96 * promise_ma(current_ma));
-	method.at[CAREFUL] = aperture_choose(&plan->supply, pulse, 0.0095 * current_ma);
-	method.at[FINEST] = aperture_choose(&plan->supply, pulse, 0.005 * current_ma);
+	for (enum effort effort = QUICK; effort < EFFORT_COUNT; effort++)
+		method.at[effort] =
+			aperture_choose(&plan->supply, part_pulse(chip, chip->gcc), goals[effort]);
 	return method;
 }
 
@@ -214,7 +221,7 @@ static void want_doubtful(struct survey *survey, enum effort effort)
 
 		if (is_close(survey, MEASURE_LED_CURRENT, led) ||
 		    is_close(survey, MEASURE_LED_MISMATCH, led) ||
-		    (effort == CAREFUL && can_keep_promise(survey, led, effort)))
+		    can_keep_promise(survey, led, effort))
 			survey->wanted[i] = effort;
 	}
 }

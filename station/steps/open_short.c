@@ -1,4 +1,5 @@
 /* Each chip's own detection of open and shorted LEDs. */
+#include "run/bring_up.h"
 #include "steps/step.h"
 
 static void keep_faults(struct record *record, const struct plan_chip *chip,
@@ -64,6 +65,9 @@ static enum status take(struct rig *rig, const void *prepared, struct error *err
 				 err));
 		TRY(record_attach(rig->record, "fault_bytes", i, detection.raw, detection.raw_size,
 				  err));
+		/* With too little supply, good LEDs read open. */
+		if (plan->supply.fitted)
+			TRY(check_supply(rig, err));
 		TRY(report_unplaced(rig->record, i, &detection, err));
 		TRY(check_control(&plan->chips[i], &detection, err));
 		keep_faults(rig->record, &plan->chips[i], &detection);

@@ -1,0 +1,181 @@
+/* Readings are held against the simulator's true values, never against each other. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "tests/support/station.h"
+#include "tests/support/suite.h"
+
+#define CHIP "[chip U1]\nbus = board\n"
+
+static void expect_true_currents(const struct station *station, bool promised, const char *what)
+{
+	for (size_t i = 0; i < station->plan->led_count; i++) {
+		const struct led_result *led = &station->record->leds[i];
+		const unsigned gcc = station->plan->chips[station->plan->leds[i].chip].gcc;
+		const double true_ma = sim_led_current_ma(station->sim, i, gcc, 255);
+		const double error_ma = fabs(led->current_ma - true_ma);
+
+		/* Noise is Gaussian, so its bound is passed by a hair now and then. */
+		if (!CHECK(error_ma <= led->current_uncertainty_ma + 0.003 &&
+				   (!promised || error_ma <= fmax(0.02 * true_ma, 0.02)),
+			   "%s: LED %zu reads %.4f +- %.4f mA and draws %.4f mA", what, i,
+			   led->current_ma, led->current_uncertainty_ma, true_ma))
+			return;
+	}
+}
+
+/* Eight LEDs, among them an open and a half-current one, at each rate and ADC weighting. */
+static void sweep(const char *chips, const char *monitor, unsigned last_sw, bool promised)
+{
+	char leds[256];
+	struct station station;
+
+	snprintf(leds, sizeof(leds),
+		 "chip,sw,cs\nU1,1,1\nU1,1,2\nU1,1,3\nU1,1,4\nU1,1,5\nU1,%u,6\nU1,%u,7\nU1,%u,8\n",
+		 last_sw, last_sw, last_sw);
+	station_cook(&station,
+		     &(struct recipe){ .chips = chips,
+				       .leds = leds,
+				       .monitor = monitor,
+				       .board = "steps = current",
+				       .limits =
+					       "led_current,,,,20,200,%\nled_mismatch,,,,20,200,%\n"
+					       "chip_current,,,,20,200,%" },
+		     1);
+	for (unsigned i = 0; i < 3 * 81; i++) {
+		struct sim_quirks quirks = sim_quirks_from_seed(i);
+		const unsigned rate = i / 3;
+
+		quirks.weighting = i % 3;
+		sim_set_quirks(station.sim, &quirks);
+		station_insert(&station, "open:U1:1:2 weak:U1:1:4:0.5");
+		sim_set_oscillator(station.sim, 0, -0.1 + 0.0025 * rate, fmod(0.37 * i, 1));
+		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "open_led");
+		expect_true_currents(&station, promised, chips);
+	}
+	station_close(&station);
+}
+
+static void every_part_is_read_within_2_percent(void)
+{
+	sweep(CHIP "part = IS31FL3733\naddress = 0x50\nresistor = 20k", NULL, 12, true);
+	sweep(CHIP "part = IS31FL3733\naddress = 0x50\nresistor = 20k\ngcc = 40", NULL, 12, true);
+	sweep(CHIP "part = IS31FL3733A\naddress = 0x50\nresistor = 20k\npwm_frequency = 25 kHz",
+	      NULL, 12, true);
+	sweep(CHIP "part = IS32FL3738\naddress = 0x50\nresistor = 20k", NULL, 6, true);
+	sweep(CHIP "part = IS31FL3758\naddress = 0x10\nresistor = 15k", NULL, 9, true);
+	sweep(CHIP "part = IS31FL3758\naddress = 0x10\nresistor = 15k\nrows = 3\npwm_frequency = "
+		   "4.1 kHz",
+	      NULL, 3, true);
+	sweep(CHIP "part = IS31FL3758\naddress = 0x10\nresistor = 15k\nrows = 0", NULL, 1, true);
+}
+
+static void a_poor_fixture_still_states_a_true_uncertainty(void)
+{
+	const char *chip = CHIP "part = IS31FL3733\naddress = 0x50\nresistor = 20k";
+
+	sweep(chip, "shunt = 0.2 ohm\nfilter = 0", 12, false);
+	sweep(chip, "shunt = 0.2 ohm\nfilter = 0.5 ms\nshunt_tolerance = 1 %", 12, false);
+}
+
+static void whole_boards_are_read_within_2_percent(void)
+{
+	static const char *const fixtures[] = { "reference", "keyboard", "cluster", "panel",
+						"strip" };
+
+	for (unsigned i = 0; i < 4 * COUNT_OF(fixtures); i++) {
+		struct station station;
+		char path[64];
+
+		snprintf(path, sizeof(path), "fixtures/%s.ini", fixtures[i / 4]);
+		station_open(&station, path, i);
+		EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
+		expect_true_currents(&station, true, path);
+		CU_ASSERT_EQUAL(sim_overcurrent_us(station.sim) / 2000, 0);
+		station_close(&station);
+	}
+}
+
+static void a_close_reading_is_taken_again_and_a_bad_one_never_passes(void)
+{
+	struct station station;
+
+	station_cook(
+		&station,
+		&(struct recipe){ .leds = "chip,sw,cs\nU1,1,1\nU1,1,2\nU1,2,1\n",
+				  .limits = "led_mismatch,,,,50,150,%\nchip_current,,,,50,150,%\n"
+					    "led_current,,,,2.8,3.6,mA" },
+		1);
+	sim_set_spread(station.sim, &(struct sim_spread){ .oscillator = 0.1 });
+	for (unsigned i = 0; i < 100; i++) {
+		station_insert(&station, "weak:U1:1:2:%.4f", 0.83 + 0.0005 * i);
+
+		const double true_ma = sim_led_current_ma(station.sim, 1, 255, 255);
+		const struct record *record = station_run(&station);
+
+		if (true_ma < 2.8)
+			EXPECT_VERDICT(record, VERDICT_FAIL, "weak_led");
+		/* A quick reading alone could not pass these. */
+		if (true_ma > 2.8 * 1.013)
+			EXPECT_VERDICT(record, VERDICT_PASS, NULL);
+	}
+	station_close(&station);
+}
+
+static void symptoms_fold_under_their_cause(void)
+{
+	static const char *const cases[][3] = {
+		{ "open_sw:U1:3", "open_sw_line", "SW3 of U1 is open, and all its 16 LEDs" },
+		{ "open_cs:U1:16", "open_cs_line", "CS16 of U1 is open, and all its 12 LEDs" },
+		{ "weak:U1:3:5", "weak_led", "U1 SW3 CS5" },
+		{ "short:U1:3:5", "shorted_led", "U1 SW3 CS5" },
+		{ "resistor:U1:10k", "wrong_resistor", "acts like 10 kΩ and should be 20 kΩ" },
+		{ "resistor:U1:47k", "wrong_resistor", "and should be 20 kΩ" },
+	};
+	struct station station;
+
+	station_cook(&station, &(struct recipe){ 0 }, 1);
+	sim_set_spread(station.sim, &(struct sim_spread){ .oscillator = 0.05 });
+	for (size_t i = 0; i < COUNT_OF(cases); i++) {
+		station_insert(&station, "%s", cases[i][0]);
+		if (EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, cases[i][1]))
+			CHECK_CONTAINS(station.record->findings[0].text, cases[i][2]);
+	}
+	station_close(&station);
+}
+
+static void expect_remark(const struct recipe *recipe, bool loads, const char *text)
+{
+	struct remarks remarks = { 0 };
+	struct plan *plan = recipe_load(recipe, &remarks);
+	char *said = remarks_joined(&remarks);
+
+	CHECK((plan != NULL) == loads, "%s", said);
+	CHECK_CONTAINS(said, text);
+	free(said);
+	plan_free(plan);
+	remarks_clear(&remarks);
+}
+
+static void the_review_knows_what_the_fixture_can_do(void)
+{
+	expect_remark(&(struct recipe){ 0 }, true, "is read to 1.9 %");
+	expect_remark(&(struct recipe){ .monitor = "shunt = 0.2 ohm\nfilter = 0" }, true,
+		      "not 2 %");
+	expect_remark(&(struct recipe){ .limits = "led_current,,,,99.7,100.3,%" }, false,
+		      "limits.csv:2: this led_current limit leaves 0.3 % of room");
+	expect_remark(&(struct recipe){ .limits = "led_current,,,,3.26,3.28,mA" }, false,
+		      "0.01 mA of room");
+	expect_remark(&(struct recipe){ .monitor = "shunt = 4 ohm\nfilter = 0",
+					.limits = "idle_current,,,,,3,mA" },
+		      false, "one LED of U1 puts 42 mA on the monitor");
+	expect_remark(&(struct recipe){ .limits = "idle_current,,,,,900,mA" }, false,
+		      "readings end at");
+}
+
+SUITE(TEST(every_part_is_read_within_2_percent),
+      TEST(a_poor_fixture_still_states_a_true_uncertainty),
+      TEST(whole_boards_are_read_within_2_percent),
+      TEST(a_close_reading_is_taken_again_and_a_bad_one_never_passes),
+      TEST(symptoms_fold_under_their_cause), TEST(the_review_knows_what_the_fixture_can_do))
