@@ -37,10 +37,10 @@ static void faults_that_stop_a_run_fail_the_board(void)
 	}
 }
 
-/* Early in the run the moments lie close together, since that is where most changes. */
+/* The moments lie closest early on, where most changes, and stop short of any retakes. */
 static int64_t moment_us(double run_s, unsigned i, unsigned count)
 {
-	return (int64_t)(0.98e6 * run_s * pow((double)i / count, 3));
+	return (int64_t)(0.8e6 * run_s * pow((double)i / count, 3));
 }
 
 static void a_short_at_any_moment_is_cut_within_100_ms(void)
