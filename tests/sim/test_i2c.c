@@ -92,6 +92,15 @@ static void only_the_hand_over_may_overlap(void)
 	CHECK_VIOLATION(&rig, "contention");
 	linger(&rig, 0, true);
 	CHECK_VIOLATION(&rig, "contention");
+	/* However short it is, not while SCL is high. */
+	wire_start(&rig, BOARD);
+	rig_queue(&rig, BOARD, BYTES(0x11, 0, 0, CHIP << 1));
+	rig_lines(&rig, BOARD, 0, SCL, 5);
+	rig_lines(&rig, BOARD, SCL, SCL, 3);
+	rig_lines(&rig, BOARD, SCL | SDA, SCL | SDA, 1);
+	rig_lines(&rig, BOARD, SCL, SCL, 1);
+	rig_run(&rig, BOARD, NULL, 0);
+	CHECK_VIOLATION(&rig, "contention");
 	RIG_END(&rig);
 
 	rig_plan(&rig, "IS31FL3733", 12, 16);
