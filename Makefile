@@ -88,10 +88,11 @@ test:
 test-programs: $(BUILD)/ledstation $(SUITES)
 	@:
 
-# A sanitizer's usual exit code, 1, would read as a board's FAIL.
+# A sanitizer's usual exit code, 1, would read as a board's FAIL. Instrumented code draws false
+# warnings from GCC, so here they are never errors.
 sanitize:
 	@ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
-		$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
+		$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize WERROR= \
 		CFLAGS="-O2 -g -fno-omit-frame-pointer $(SANITIZERS)"
 
 # Lint
