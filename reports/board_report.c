@@ -49,7 +49,8 @@ static const char *meaning_of(const struct query *run)
 			       ? "Every reading is within its limits, but some are marginal."
 			       : "Every planned reading was taken and is within its limits.";
 	if (verdict_is(run, "ERROR"))
-		return "The station was at fault, not the board. Test the board again.";
+		return "A fault of the station kept it from judging the board. Test the board "
+		       "again.";
 	if (verdict_is(run, "ABORTED"))
 		return "The test was stopped before it could judge the board. Test the board "
 		       "again.";
@@ -188,7 +189,7 @@ static void print_step(FILE *out, const struct query *step, const struct query *
 	const double seconds = query_real(step, 1);
 
 	html_print(out, "<tr><td>");
-	html_print_name(out, name);
+	html_print_name(out, strcmp(name, "open_short") == 0 ? "open_and_short" : name);
 	if (strcmp(name, query_text(run, RUN_STOP_STEP)) == 0)
 		html_print(out, "<div class='quiet'>Stopped here: %s</div>",
 			   query_text(run, RUN_STOP_REASON));

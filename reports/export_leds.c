@@ -129,7 +129,7 @@ static enum status write_run(struct exporter *exporter, const struct query *run,
 	const size_t slot = (size_t)plan % PLANS_KEPT;
 	struct sheet sheet;
 
-	if (exporter->plans[slot].id != plan) {
+	if (!exporter->plans[slot].leds.text || exporter->plans[slot].id != plan) {
 		TRY(format_leds(exporter, plan, &exporter->plans[slot].leds, err));
 		exporter->plans[slot].id = plan;
 	}

@@ -9,7 +9,7 @@
 
 /* Lengths are in the drawing's own units, which come out near to pixels on paper. */
 #define WIDTH 720.0
-#define MOST_HEIGHT 500.0
+#define MOST_HEIGHT 372.0
 #define MARGIN 14.0
 #define MOST_PITCH 42.0
 #define LEAST_PITCH 9.0

@@ -28,14 +28,20 @@ enum {
 	COLUMN_TOO_CLOSE,
 };
 
+/* The readings of open and shorted LEDs say nothing new, so they share a row. */
 static const char exceptions[] =
+	"WITH m AS (SELECT row_number() OVER () AS n, *, (chip, sw, cs) IN"
+	"  (SELECT chip, sw, cs FROM led_results WHERE run = ?1 AND (open OR short)) AS broken"
+	"  FROM measurements WHERE run = ?1 AND (verdict = 'FAIL' OR marginal))"
 	"SELECT measure,"
-	" trim(ifnull(led || ' ', '') || ifnull(colour || ', ', '') || ifnull(chip, 'board')"
-	"  || ifnull(' SW' || sw, '') || ifnull(' CS' || cs, '') || ifnull(' engine ' || engine, "
-	"'')),"
-	" value, value, uncertainty, unit, low, high, 1, verdict = 'FAIL', marginal, too_close"
-	" FROM measurements WHERE run = ?1 AND (verdict = 'FAIL' OR marginal)"
-	" ORDER BY marginal, cs IS NOT NULL";
+	" CASE WHEN count(*) > 1 THEN 'where open or shorted' ELSE"
+	"  ifnull(led || ' ', '') || ifnull(colour || ', ', '') || ifnull(chip, '')"
+	"  || ifnull(' SW' || sw, '') || ifnull(' CS' || cs, '')"
+	"  || ifnull(' engine ' || engine, '') END,"
+	" min(value), max(value), max(uncertainty), unit, low, high,"
+	" count(*), sum(verdict = 'FAIL'), sum(marginal), too_close"
+	" FROM m GROUP BY measure, unit, low, high, marginal, too_close, iif(broken, 0, n)"
+	" ORDER BY marginal, cs IS NOT NULL, broken, min(n)";
 
 /* A row for each measure and pair of limits, unless a measure has too many pairs for that. */
 static const char summary[] =
@@ -147,12 +153,11 @@ static void print_result(FILE *out, const struct query *row)
 	html_print(out, "<td>");
 	draw_gauge(out, row, style);
 	html_print(out, "</td><td class='result %s'>", style);
-	if (count > 1 && (failed || marginal))
+	if (count > 1 && (failed || marginal) && failed < count)
 		html_print(out, "%d of %d ", failed ? failed : marginal, count);
 	else if (count > 1)
 		html_print(out, "all %d ", count);
-	html_print(out, "%s</td>",
-		   query_int(row, COLUMN_TOO_CLOSE) ? "fail: too close to call" : word);
+	html_print(out, "%s</td>", query_int(row, COLUMN_TOO_CLOSE) ? "fail, too close" : word);
 }
 
 static void print_row(FILE *out, const struct query *row)
