@@ -164,6 +164,17 @@ static void a_failed_write_can_be_tried_again(void)
 	results_close(results);
 }
 
+static void no_run_begins_that_the_disk_cannot_hold(void)
+{
+	struct results *results = results_open();
+
+	results->plan.led_count = (size_t)1 << 40;
+	CHECK(try_to_begin(results) == STATUS_STATION, "a run began");
+	CHECK_CONTAINS(results->err.message, "the disk is full");
+	CHECK_ROWS(results, "SELECT count(*) FROM runs", "0\n");
+	results_close(results);
+}
+
 static void a_locked_database_is_given_up_on(void)
 {
 	struct results *results = results_open();
@@ -266,5 +277,5 @@ static void commits_are_durable(void)
 SUITE(TEST(a_retest_adds_an_attempt), TEST(a_result_is_stored_once), TEST(a_live_run_is_left_alone),
       TEST(a_killed_run_is_closed_as_aborted), TEST(a_deleted_lock_file_loses_no_result),
       TEST(a_deleted_database_takes_no_run), TEST(a_failed_write_can_be_tried_again),
-      TEST(a_locked_database_is_given_up_on), TEST(a_reader_holds_nobody_up),
-      TEST(writers_share_a_new_file), TEST(commits_are_durable))
+      TEST(no_run_begins_that_the_disk_cannot_hold), TEST(a_locked_database_is_given_up_on),
+      TEST(a_reader_holds_nobody_up), TEST(writers_share_a_new_file), TEST(commits_are_durable))
