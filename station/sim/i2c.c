@@ -241,6 +241,7 @@ static void check_timeout(struct sim_port *port)
 		    port->plan->name, i2c->address);
 	sim_i2c_drop(i2c, i2c->device);
 	follow_sda(port);
+	sim_trace_sample(port->sim);
 }
 
 void sim_i2c_check_stall(struct sim_port *port)

@@ -50,8 +50,10 @@ struct sim *sim_new(const struct plan *plan, uint64_t seed)
 
 void sim_free(struct sim *sim)
 {
-	if (sim)
-		free(sim->board.chips);
+	if (!sim)
+		return;
+	sim_trace(sim, NULL);
+	free(sim->board.chips);
 	free(sim);
 }
 
@@ -148,6 +150,7 @@ static void ring_alarm(struct sim *sim)
 	for (size_t chip = 0; chip < sim->plan->chip_count; chip++)
 		sim_chip_run_timers(&sim->board.chips[chip]);
 	sim_wires_wake_engines(sim);
+	sim_trace_sample(sim);
 }
 
 int64_t sim_now_ns(const struct sim *sim)

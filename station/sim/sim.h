@@ -5,6 +5,8 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
+#include <stdio.h>
+
 #include "bus/host.h"
 #include "setup/plan.h"
 #include "sim/quirks.h"
@@ -16,6 +18,12 @@ MUST_CHECK struct sim *sim_new(const struct plan *plan, uint64_t seed);
 void sim_free(struct sim *sim);
 
 struct host sim_host(struct sim *sim);
+
+/*
+ * Writes the wires to `file` as a VCD from now on. NULL, or sim_free(), ends the trace and flushes
+ * it; only then may the caller close the file, which is also where write errors show.
+ */
+void sim_trace(struct sim *sim, FILE *file);
 
 /* The quirks start as sim_quirks_from_seed() gives them. Set others before a test, not during. */
 struct sim_quirks sim_get_quirks(const struct sim *sim);

@@ -123,6 +123,7 @@ void sim_wires_refresh(struct sim *sim)
 	for (size_t bus = 0; bus < sim->plan->bus_count; bus++)
 		update_bus(&sim->ports[bus]);
 	sim_wires_wake_engines(sim);
+	sim_trace_sample(sim);
 }
 
 void sim_wires_wake_engines(struct sim *sim)
@@ -141,6 +142,8 @@ void sim_wires_drive(struct sim_port *port, uint16_t high, uint16_t low)
 		sim_wires_refresh(port->sim);
 	else if (changed)
 		update_bus(port);
+	if (port->sim->trace.file)
+		sim_trace_sample(port->sim);
 }
 
 bool sim_wires_data_in(const struct sim_port *port)
@@ -151,7 +154,8 @@ bool sim_wires_data_in(const struct sim_port *port)
 bool sim_wires_clock_is_heard(const struct sim_port *port)
 {
 	return port->engine.direction & SIM_CLOCK_PIN &&
-	       (port->plan->protocol == PROTOCOL_I2C || port->spi.selected);
+	       (port->plan->protocol == PROTOCOL_I2C || port->spi.selected ||
+		port->sim->trace.file);
 }
 
 static unsigned with_level(unsigned levels, unsigned pins, bool high)

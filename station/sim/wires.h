@@ -28,7 +28,7 @@ void sim_wires_wake_engines(struct sim *sim);
 uint16_t sim_wires_levels(const struct sim_port *port);
 bool sim_wires_data_in(const struct sim_port *port);
 
-/* False if no device could notice the clock pin toggling. */
+/* False if no device or trace could notice the clock pin toggling. */
 bool sim_wires_clock_is_heard(const struct sim_port *port);
 
 #endif

@@ -12,6 +12,7 @@
 #include "sim/random.h"
 #include "sim/sim.h"
 #include "sim/spi.h"
+#include "sim/trace.h"
 
 /* The time of an event that is not coming. */
 #define SIM_NEVER INT64_MAX
@@ -57,6 +58,7 @@ struct sim {
 	struct sim_ina228 sleep_monitor;
 	struct sim_opt light_sensors[PLAN_MAX_ZONES];
 	struct sim_fault_queue faults;
+	struct sim_trace trace;
 
 	int64_t overcurrent_ns; /* the stretch that ends at settled_ns */
 	int64_t worst_overcurrent_ns;
