@@ -163,6 +163,11 @@ enum status bus_commit(struct bus *bus, struct error *err)
 	return FAILURE(err, STATUS_BOARD, "%s on bus %s", faults[bus->fault], bus->spec->name);
 }
 
+int64_t bus_queued_us(const struct bus *bus)
+{
+	return mpsse_queued_us(bus->mpsse);
+}
+
 enum bus_fault bus_fault(const struct bus *bus)
 {
 	return bus->fault;

@@ -263,6 +263,11 @@ enum status mpsse_commit(struct mpsse *mpsse, struct error *err)
 	return STATUS_STATION;
 }
 
+int64_t mpsse_queued_us(const struct mpsse *mpsse)
+{
+	return mpsse->run_ns / 1000;
+}
+
 bool mpsse_broken(const struct mpsse *mpsse)
 {
 	return mpsse->broken;

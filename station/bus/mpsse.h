@@ -61,6 +61,7 @@ void mpsse_read_bit(struct mpsse *mpsse, struct mpsse_reply reply);
 /* Returns once all that was queued has run. After one failure, every commit fails. */
 MUST_CHECK enum status mpsse_commit(struct mpsse *mpsse, struct error *err);
 
+int64_t mpsse_queued_us(const struct mpsse *mpsse);
 bool mpsse_broken(const struct mpsse *mpsse);
 
 /* The divisor for the fastest clock that is no faster than `most_hz`, and the clock it gives. */

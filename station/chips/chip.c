@@ -5,6 +5,8 @@
 #include "chips/family.h"
 
 #define PAGE_SIZE 256
+#define LONGEST_BURST 48
+#define LONGEST_QUEUE_US 5000
 
 void chip_init(struct chip *chip, const struct plan *plan, size_t index, struct bus *bus,
 	       struct waiter waiter)
@@ -95,13 +97,13 @@ enum status chip_configure(struct chip *chip, struct error *err)
 	memset(chip->pwm_written, 0, sizeof(chip->pwm_written));
 	TRY(chip_wait(chip, CHIP_RESET_US, err));
 	chip->spec->part->ops->configure(chip);
-	return chip_commit(chip, err);
+	return chip->spec->part->ops->confirm(chip, err);
 }
 
 enum status chip_set_running(struct chip *chip, bool running, struct error *err)
 {
 	chip->spec->part->ops->set_running(chip, running);
-	return chip_commit(chip, err);
+	return chip->spec->part->ops->confirm(chip, err);
 }
 
 void chip_set_pwm(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm)
@@ -120,33 +122,45 @@ static bool is_due(const struct chip *chip, size_t at, bool rising)
 		      : chip->pwm_wanted[at] < chip->pwm_written[at];
 }
 
+/* Lets the waiter look at the board's current before the queue takes too long to run. */
+static enum status keep_watch(struct chip *chip, struct error *err)
+{
+	if (bus_queued_us(chip->bus) < LONGEST_QUEUE_US)
+		return STATUS_OK;
+	TRY(chip->spec->part->ops->confirm(chip, err));
+	return chip_wait(chip, 0, err);
+}
+
 /* A burst covers only LEDs' registers, so it never runs over the IS31FL3758's E7h and E8h. */
-static void queue_bursts(struct chip *chip, bool rising)
+static enum status queue_bursts(struct chip *chip, bool rising, struct error *err)
 {
 	for (size_t first = 0; first < CHIP_PWM_REGISTERS; first++) {
 		size_t end = first;
 
-		while (end / PAGE_SIZE == first / PAGE_SIZE && is_due(chip, end, rising))
+		while (end / PAGE_SIZE == first / PAGE_SIZE && end - first < LONGEST_BURST &&
+		       is_due(chip, end, rising))
 			end++;
 		if (end == first)
 			continue;
+		TRY(keep_watch(chip, err));
 		chip->spec->part->ops->write_pwm(chip, first, end - first);
 		memcpy(chip->pwm_written + first, chip->pwm_wanted + first, end - first);
 	}
+	return STATUS_OK;
 }
 
 /* LEDs dim before others brighten, so that two patterns never add up. */
-void chip_queue_pwm(struct chip *chip)
+enum status chip_queue_pwm(struct chip *chip, struct error *err)
 {
-	queue_bursts(chip, false);
-	queue_bursts(chip, true);
+	TRY(queue_bursts(chip, false, err));
+	return queue_bursts(chip, true, err);
 }
 
 enum status chip_show(struct chip *chip, struct error *err)
 {
 	if (memcmp(chip->pwm_wanted, chip->pwm_written, sizeof(chip->pwm_wanted)) == 0)
 		return STATUS_OK;
-	chip_queue_pwm(chip);
+	TRY(chip_queue_pwm(chip, err));
 	return chip->spec->part->ops->confirm(chip, err);
 }
 

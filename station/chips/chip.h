@@ -40,6 +40,10 @@ struct chip {
 	struct position_set enabled; /* the fitted positions and the control */
 	int page;                    /* -1 if unknown */
 	uint8_t configuration;       /* write-only on most parts */
+	uint8_t locks[8]; /* the 3733 family: reads of the page lock, awaiting a commit */
+	size_t lock_count;
+	bool too_hot; /* the IS31FL3758: its flags, as seen since chip_init() */
+	bool overloaded;
 	uint8_t pwm_wanted[CHIP_PWM_REGISTERS];
 	uint8_t pwm_written[CHIP_PWM_REGISTERS];
 };

@@ -27,8 +27,8 @@ extern const struct chip_ops is31fl3758_ops;
 MUST_CHECK enum status chip_commit(struct chip *chip, struct error *err);
 MUST_CHECK enum status chip_wait(struct chip *chip, int64_t us, struct error *err);
 
-/* Queues the PWM registers that have changed. */
-void chip_queue_pwm(struct chip *chip);
+/* Queues the PWM registers that have changed. On a slow bus some are sent along the way. */
+MUST_CHECK enum status chip_queue_pwm(struct chip *chip, struct error *err);
 
 /* Queues a write of `header`, which ends with the register, and then `data`. */
 void chip_queue_write(struct chip *chip, const uint8_t *header, size_t header_size,

@@ -45,13 +45,47 @@ static void write_byte(struct chip *chip, uint8_t reg, uint8_t value)
 	chip_queue_write(chip, &reg, 1, &value, 1);
 }
 
+static void read_bytes(struct chip *chip, uint8_t reg, uint8_t *data, size_t size)
+{
+	chip_queue_read(chip, &reg, 1, data, size);
+}
+
+/*
+ * A chip that has browned out reads as faultless, and no setting can be read back to show it.
+ * But it would also have closed its page lock, so that is kept open, and looked at.
+ */
+static void look_at_lock(struct chip *chip)
+{
+	if (chip->lock_count < sizeof(chip->locks))
+		read_bytes(chip, REG_WRITE_LOCK, &chip->locks[chip->lock_count++], 1);
+}
+
 static void select_page(struct chip *chip, enum page page)
 {
 	if (chip->page == (int)page)
 		return;
-	write_byte(chip, REG_WRITE_LOCK, UNLOCK);
+	if (chip->page < 0)
+		write_byte(chip, REG_WRITE_LOCK, UNLOCK);
+	else
+		look_at_lock(chip);
 	write_byte(chip, REG_COMMAND, (uint8_t)page);
+	write_byte(chip, REG_WRITE_LOCK, UNLOCK);
 	chip->page = (int)page;
+}
+
+static enum status confirm(struct chip *chip, struct error *err)
+{
+	look_at_lock(chip);
+
+	const size_t count = chip->lock_count;
+
+	chip->lock_count = 0;
+	TRY(chip_commit(chip, err));
+	for (size_t i = 0; i < count; i++) {
+		if (chip->locks[i] != UNLOCK)
+			return FAILURE(err, STATUS_BOARD, "it has reset itself");
+	}
+	return STATUS_OK;
 }
 
 static void write_page(struct chip *chip, enum page page, uint8_t reg, const uint8_t *data,
@@ -66,11 +100,6 @@ static void write_function(struct chip *chip, uint8_t reg, uint8_t value)
 	write_page(chip, PAGE_FUNCTION, reg, &value, 1);
 }
 
-static void read_bytes(struct chip *chip, uint8_t reg, uint8_t *data, size_t size)
-{
-	chip_queue_read(chip, &reg, 1, data, size);
-}
-
 /* The lock is the one register that reads back: C5h when opened, 0 once a page is chosen. */
 static enum status probe(struct chip *chip, struct error *err)
 {
@@ -81,7 +110,7 @@ static enum status probe(struct chip *chip, struct error *err)
 	read_bytes(chip, REG_WRITE_LOCK, &unlocked, 1);
 	TRY(chip_commit(chip, err));
 	TRY(chip_expect(REG_WRITE_LOCK, unlocked, UNLOCK, err));
-	select_page(chip, PAGE_FUNCTION);
+	write_byte(chip, REG_COMMAND, PAGE_FUNCTION);
 	read_bytes(chip, REG_WRITE_LOCK, &locked, 1);
 	TRY(chip_commit(chip, err));
 	return chip_expect(REG_WRITE_LOCK, locked, 0, err);
@@ -175,7 +204,7 @@ static void write_pwm(struct chip *chip, size_t first, size_t count)
  * The chip detects only on a rising OSD bit, and only at GCC 1. That is 0.16 mA, which a de-ghost
  * resistor could carry past an open LED, so they are off. Drivers in the field also set PWM high.
  */
-static void start_detection(struct chip *chip)
+static enum status start_detection(struct chip *chip, struct error *err)
 {
 	write_function(chip, REG_GCC, DETECTION_GCC);
 	write_pulls(chip, false);
@@ -184,19 +213,21 @@ static void start_detection(struct chip *chip)
 			set_pwm(chip, sw, cs,
 				position_set_has(&chip->enabled, sw, cs) ? PWM_FULL : 0);
 	}
-	chip_queue_pwm(chip);
+	TRY(chip_queue_pwm(chip, err));
 	write_function(chip, REG_CONFIGURATION, chip->configuration);
 	write_function(chip, REG_CONFIGURATION, chip->configuration | OSD);
+	return confirm(chip, err);
 }
 
 /* Dark before the GCC goes back up. */
-static void end_detection(struct chip *chip)
+static enum status end_detection(struct chip *chip, struct error *err)
 {
 	chip_set_dark(chip);
-	chip_queue_pwm(chip);
+	TRY(chip_queue_pwm(chip, err));
 	write_function(chip, REG_CONFIGURATION, chip->configuration);
 	write_function(chip, REG_GCC, chip->spec->gcc);
 	write_pulls(chip, true);
+	return confirm(chip, err);
 }
 
 /* Whether the bits that the 3738's tables mark "-" all read 1, and so mean nothing. */
@@ -241,22 +272,14 @@ static enum status detect(struct chip *chip, double budget_ma, struct detection 
 {
 	/* Two whole scans of the slowest oscillator, after the one under way, at either PFS. */
 	const int64_t detection_us = 5400;
-	uint8_t lock = 0;
 
 	(void)budget_ma;
-	start_detection(chip);
-	select_page(chip, PAGE_CONTROL);
-	/* A chip that browned out would read as faultless. It would also have lost this. */
-	write_byte(chip, REG_WRITE_LOCK, UNLOCK);
-	TRY(chip_commit(chip, err));
+	TRY(start_detection(chip, err));
 	TRY(chip_wait(chip, detection_us, err));
-
 	detection->raw_size = (size_t)2 * BITMAP_BYTES;
+	select_page(chip, PAGE_CONTROL);
 	read_bytes(chip, REG_OPEN, detection->raw, detection->raw_size);
-	read_bytes(chip, REG_WRITE_LOCK, &lock, 1);
-	end_detection(chip);
-	TRY(chip_commit(chip, err));
-	TRY(chip_expect(REG_WRITE_LOCK, lock, UNLOCK, err));
+	TRY(end_detection(chip, err));
 	decode(chip, 0, &detection->open, detection);
 	decode(chip, BITMAP_BYTES, &detection->shorted, detection);
 	return STATUS_OK;
@@ -269,6 +292,6 @@ const struct chip_ops is31fl3733_ops = {
 	.set_running = set_running,
 	.set_pwm = set_pwm,
 	.write_pwm = write_pwm,
-	.confirm = chip_commit,
+	.confirm = confirm,
 	.detect = detect,
 };

@@ -8,6 +8,7 @@ enum {
 	REG_COMMAND = 0xE7,
 	REG_WRITE_LOCK = 0xE8,
 	/* Page 0. F4h is undefined, so no burst crosses it. */
+	REG_FAULT_STATE = 0xEF,
 	REG_CONFIGURATION = 0xF0,
 	REG_GCC = 0xF1,
 	REG_PULL_UP = 0xF5,
@@ -20,6 +21,10 @@ enum {
 };
 
 enum {
+	OCF = 1 << 2, /* D1 in the text, which is the short flag */
+	OTF = 1 << 3,
+	OC_SEL_90_MA = 2 << 4,
+	OC_SEL_120_MA = 3 << 4,
 	SSD = 1 << 0,
 	RP = 1 << 3,
 	SWS_SHIFT = 4,
@@ -114,14 +119,17 @@ static void write_pull_up(struct chip *chip, bool on)
 static void configure(struct chip *chip)
 {
 	const struct plan_chip *spec = chip->spec;
+	const uint8_t pfs = choice_code(&spec->part->pwm_frequency_hz, spec->pwm_frequency_hz);
 	const unsigned sws = spec->scanned ? 9 - spec->sw_count : SWS_UNSCANNED;
 
 	chip->configuration = (uint8_t)(sws << SWS_SHIFT);
 	write_function(chip, REG_CONFIGURATION, chip->configuration);
 	write_gcc(chip, spec->gcc);
 	write_pull_up(chip, true);
+	/* The over-current flag is off until OC_SEL is set, and that must go by way of 0. */
+	write_function(chip, REG_PFS, pfs);
 	write_function(chip, REG_PFS,
-		       choice_code(&spec->part->pwm_frequency_hz, spec->pwm_frequency_hz));
+		       pfs | (part_pulse(spec, 255).peak_ma < 75 ? OC_SEL_90_MA : OC_SEL_120_MA));
 	write_function(chip, REG_SPREAD_SPECTRUM, EN_INC_PRS | OSC_EN);
 }
 
@@ -148,15 +156,17 @@ static void write_pwm(struct chip *chip, size_t first, size_t count)
 	write_page(chip, (uint8_t)(first >> 8), (uint8_t)first, chip->pwm_wanted + first, count);
 }
 
-/* SPI has no ACK, so a setting is read back instead. */
+/* SPI has no ACK, so a setting is read back. How long the flags beside it last is not said. */
 static enum status confirm(struct chip *chip, struct error *err)
 {
-	uint8_t configuration = chip->configuration;
+	uint8_t state[2];
 
-	if (bus_is_spi(chip->bus))
-		read_function(chip, REG_CONFIGURATION, &configuration, 1);
+	read_function(chip, REG_FAULT_STATE, state, sizeof(state));
 	TRY(chip_commit(chip, err));
-	return chip_expect(REG_CONFIGURATION, configuration, chip->configuration, err);
+	TRY(chip_expect(REG_CONFIGURATION, state[1], chip->configuration, err));
+	chip->too_hot |= (state[0] & OTF) != 0;
+	chip->overloaded |= (state[0] & OCF) != 0;
+	return STATUS_OK;
 }
 
 /* The datasheet gives no time. This is two scans of all four dither steps, and never less. */
@@ -202,7 +212,7 @@ static enum status detect_columns(struct chip *chip, unsigned sw, uint64_t lit,
 	chip_set_dark(chip);
 	for (unsigned cs = 1; cs <= chip->spec->cs_count; cs++)
 		set_pwm(chip, sw, cs, lit >> (cs - 1) & 1 ? PWM_FULL : 0);
-	chip_queue_pwm(chip);
+	TRY(chip_queue_pwm(chip, err));
 	TRY(detect_kind(chip, DETECT_OPEN, sw, &open, err));
 	TRY(detect_kind(chip, DETECT_SHORT, sw, &shorted, err));
 	detection->open.rows[sw - 1] |= open & lit;
@@ -245,7 +255,7 @@ static enum status detect(struct chip *chip, double budget_ma, struct detection 
 	}
 	write_function(chip, REG_OPEN_SHORT_ENABLE, 0);
 	chip_set_dark(chip);
-	chip_queue_pwm(chip);
+	TRY(chip_queue_pwm(chip, err));
 	write_gcc(chip, chip->spec->gcc);
 	write_pull_up(chip, true);
 	return chip_commit(chip, err);

@@ -23,9 +23,10 @@ static enum status blame_overcurrent(struct rig *rig, struct error *err)
 	return STATUS_BOARD;
 }
 
-static enum status blame_stuck_bus(struct rig *rig, size_t index, struct error *err)
+static enum status blame_stuck_bus(struct rig *rig, size_t index, enum bus_fault fault,
+				   struct error *err)
 {
-	const char *line = bus_fault(rig->wiring.buses[index]) == BUS_SDA_LOW ? "SDA" : "SCL";
+	const char *line = fault == BUS_SDA_LOW ? "SDA" : "SCL";
 
 	error_set(err, "%s of bus %s is held low", line, rig->plan->buses[index].name);
 	record_add_finding(
@@ -59,35 +60,49 @@ static enum status blame_chips(struct rig *rig)
 	return STATUS_BOARD;
 }
 
-/* Chips also fall silent when the board shorts its supply, or when the supply fails by itself. */
-static enum status check_supply_again(struct rig *rig, struct error *err)
+/*
+ * Chips also fall silent, and their bus low, when the board shorts its supply or the supply fails
+ * by itself. A monitor on the stuck bus can be asked only once the board is off.
+ */
+static enum status check_supply_again(struct rig *rig, size_t stuck, struct error *err)
 {
 	struct error why;
-	double current_ma = 0;
-	enum status status =
-		rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, &why);
+	enum status status = STATUS_OK;
 
+	if (stuck == rig->plan->supply.bus)
+		status = recheck_fixture(rig, &why);
+	else
+		status = rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &(double){ 0 },
+					  &why);
 	if (status == STATUS_OK)
 		status = check_supply(rig, &why);
-	if (status != STATUS_STATION || rig->supply.over_limit)
+	if (status != STATUS_STATION)
 		return STATUS_OK;
 	*err = why;
 	return status;
 }
 
+static bool drew_too_much(const struct rig *rig)
+{
+	return rig->watching && rig->supply.over_limit;
+}
+
 enum status blame_stop(struct rig *rig, enum status status, struct error *err)
 {
 	const size_t stuck = rig_stuck_bus(rig);
+	const enum bus_fault fault =
+		stuck == PLAN_NONE ? BUS_SOUND : bus_fault(rig->wiring.buses[stuck]);
 
-	if (rig->watching && rig->supply.over_limit)
-		return blame_overcurrent(rig, err);
 	/* Sensors on a shared bus answered with the board off, so this is the board's doing too. */
-	if (stuck != PLAN_NONE && (status == STATUS_BOARD || rig->wiring.power_on))
-		return blame_stuck_bus(rig, stuck, err);
+	if (stuck != PLAN_NONE && rig->wiring.power_on && status == STATUS_STATION)
+		status = STATUS_BOARD;
+	if (status == STATUS_BOARD && rig->plan->supply.fitted && !drew_too_much(rig) &&
+	    (rig->watching || stuck != PLAN_NONE) &&
+	    check_supply_again(rig, stuck, err) != STATUS_OK)
+		status = STATUS_STATION;
+	if (drew_too_much(rig))
+		return blame_overcurrent(rig, err);
 	if (status != STATUS_BOARD)
 		return status;
-	if (rig->watching)
-		TRY(check_supply_again(rig, err));
-	return rig->watching && rig->supply.over_limit ? blame_overcurrent(rig, err)
-						       : blame_chips(rig);
+	return stuck == PLAN_NONE ? blame_chips(rig) : blame_stuck_bus(rig, stuck, fault, err);
 }

@@ -64,7 +64,7 @@ enum status check_supply(struct rig *rig, struct error *err)
 		range.count > 0 ? rig->plan->checks[range.first].limit : &rated;
 	double volts = 0;
 
-	TRY(ina228_read_voltage(&rig->supply, &volts, err));
+	TRY(rig_read_voltage(rig, &volts, err));
 
 	const double error_v = ina228_voltage_error_v(volts);
 
@@ -79,20 +79,25 @@ enum status check_supply(struct rig *rig, struct error *err)
 	return STATUS_OK;
 }
 
+/* The most that passes for no current at all. */
+static double zero_ma(const struct plan_monitor *spec)
+{
+	return LEAK_MA +
+	       2 * (ina228_offset_ma(spec) + ina228_noise_ma(spec, INA228_ONE_CONVERSION));
+}
+
 /* The last board's current may still be in the filter, so a first high reading is repeated. */
 static enum status check_switch_is_open(struct rig *rig, struct error *err)
 {
 	const struct plan_monitor *spec = &rig->plan->supply;
-	const double zero_ma = LEAK_MA + 2 * (ina228_offset_ma(spec) +
-					      ina228_noise_ma(spec, INA228_ONE_CONVERSION));
 	double current_ma = 0;
 
 	TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, err));
-	if (fabs(current_ma) > zero_ma) {
+	if (fabs(current_ma) > zero_ma(spec)) {
 		TRY(rig_wait(rig, INRUSH_US + aperture_decay_us(spec, 1e-4), err));
 		TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, err));
 	}
-	if (fabs(current_ma) > zero_ma)
+	if (fabs(current_ma) > zero_ma(spec))
 		return FAILURE(err, STATUS_STATION,
 			       "%.2f mA flows with the board switched off: check the load switch, "
 			       "the polarity of the power pin and the shunt's sense lines",
@@ -109,22 +114,55 @@ enum status bring_up_fixture(struct rig *rig, struct error *err)
 	return rig->plan->pins[PIN_POWER].wired ? check_switch_is_open(rig, err) : STATUS_OK;
 }
 
+/* The charge that the board's capacitors take is the first proof that the shunt is in circuit. */
+static enum status ride_out_inrush(struct rig *rig, struct error *err)
+{
+	const struct window window = { .time_code = 7, .average_code = 1 };
+
+	TRY(ina228_trigger(&rig->supply, window, err));
+	TRY(wiring_set_pin(&rig->wiring, PIN_POWER, true, err));
+	TRY(rig_wait(rig, INRUSH_US, err));
+	if (bus_has_chips(rig->plan, rig->plan->supply.bus))
+		TRY(wake_bus(rig, rig->plan->supply.bus, err));
+	TRY(ina228_poll(&rig->supply, err));
+	rig->current_seen = ina228_current_ma(&rig->supply) > zero_ma(&rig->plan->supply);
+	rig->supply.over_limit = false;
+	return STATUS_OK;
+}
+
 static enum status switch_on(struct rig *rig, struct error *err)
 {
-	const struct plan *plan = rig->plan;
-	const int64_t startup_us = (int64_t)(plan->startup_s * 1e6);
+	const int64_t startup_us = (int64_t)(rig->plan->startup_s * 1e6);
 
 	TRY(wiring_set_pin(&rig->wiring, PIN_HOLD_RESET, true, err));
-	TRY(wiring_set_pin(&rig->wiring, PIN_POWER, true, err));
-	if (!plan->supply.fitted)
+	if (!rig->plan->supply.fitted) {
+		TRY(wiring_set_pin(&rig->wiring, PIN_POWER, true, err));
 		return rig_wait(rig, startup_us, err);
-	TRY(rig_wait(rig, INRUSH_US, err));
-	if (bus_has_chips(plan, plan->supply.bus))
-		TRY(wake_bus(rig, plan->supply.bus, err));
+	}
+	TRY(ride_out_inrush(rig, err));
 	rig->watching = true;
 	/* A short is caught here, before the chips' silence could be taken for the cause. */
 	TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &(double){ 0 }, err));
 	return rig_wait(rig, startup_us - INRUSH_US, err);
+}
+
+/* A monitor that misses the board's current would miss a short too, and call every LED dead. */
+static enum status prove_shunt(struct rig *rig, struct error *err)
+{
+	double current_ma = 0;
+
+	if (!rig->plan->supply.fitted || rig->current_seen)
+		return STATUS_OK;
+	TRY(rig_wait(rig, SDB_US + aperture_decay_us(&rig->plan->supply, 0.1), err));
+	TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, err));
+	if (current_ma > zero_ma(&rig->plan->supply))
+		return STATUS_OK;
+	return SENSOR_FAILURE(&rig->supply.sensor, err, "reads %.2f mA with the chips awake: %s",
+			      current_ma,
+			      current_ma < -zero_ma(&rig->plan->supply)
+				      ? "swap IN+ and IN-"
+				      : "check that the board is fed through the shunt, and the "
+					"sense lines and SDB");
 }
 
 static enum status wake_board_buses(struct rig *rig, struct error *err)
@@ -147,12 +185,17 @@ static enum status power_up(struct rig *rig, struct error *err)
 	return wake_board_buses(rig, err);
 }
 
-static enum status power_cycle(struct rig *rig, struct error *err)
+enum status recheck_fixture(struct rig *rig, struct error *err)
 {
 	rig->watching = false;
 	TRY(wiring_make_safe(&rig->wiring, err));
 	TRY(rig_wait(rig, DISCHARGE_US, err));
-	TRY(bring_up_fixture(rig, err));
+	return bring_up_fixture(rig, err);
+}
+
+static enum status power_cycle(struct rig *rig, struct error *err)
+{
+	TRY(recheck_fixture(rig, err));
 	return power_up(rig, err);
 }
 
@@ -203,7 +246,8 @@ enum status bring_up_board(struct rig *rig, struct error *err)
 	TRY(status);
 	TRY(raise_sdb(rig, err));
 	TRY(probe_chips(rig, err));
-	return start_chips(rig, err);
+	TRY(start_chips(rig, err));
+	return prove_shunt(rig, err);
 }
 
 static enum status set_running(struct rig *rig, bool masters, bool running, struct error *err)

@@ -13,6 +13,9 @@ MUST_CHECK enum status check_supply(struct rig *rig, struct error *err);
 /* Switches on, proves that each chip is there, and starts them. */
 MUST_CHECK enum status bring_up_board(struct rig *rig, struct error *err);
 
+/* Switches the board off, lets it drain, and proves the fixture again without it. */
+MUST_CHECK enum status recheck_fixture(struct rig *rig, struct error *err);
+
 /* Raises SDB, then resets, configures and runs every chip. */
 MUST_CHECK enum status start_chips(struct rig *rig, struct error *err);
 

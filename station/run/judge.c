@@ -62,7 +62,7 @@ bool judge_has_failed(const struct record *record)
 		if (record->leds[i].open || record->leds[i].shorted)
 			return true;
 	}
-	return record->stop == STATUS_BOARD || count_repairs(record) > 0;
+	return record->stop == STATUS_BOARD || record->glow_lux > 0 || count_repairs(record) > 0;
 }
 
 static enum outcome worse(enum outcome a, enum outcome b)
@@ -84,7 +84,7 @@ static enum outcome led_outcome(const struct record *record, size_t index)
 	if (led->open || led->shorted)
 		return OUTCOME_FAIL;
 	for (enum measure_id id = 0; id < MEASURE_COUNT; id++) {
-		if (measure_info(id)->scope != PER_LED || plan->checks_of[id].count == 0)
+		if (plan_scope(plan, id) != PER_LED || plan->checks_of[id].count == 0)
 			continue;
 		outcome =
 			worse(outcome, record->readings[plan->checks_of[id].first + index].outcome);

@@ -35,6 +35,8 @@ struct record *record_new(const struct plan *plan)
 			.current_uncertainty_ma = NAN,
 			.light_lux = NAN,
 			.light_uncertainty_lux = NAN,
+			.glow_percent = NAN,
+			.glow_scaling = NAN,
 		};
 	}
 	for (size_t i = 0; i < STEP_COUNT; i++)

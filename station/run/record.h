@@ -43,6 +43,9 @@ struct led_result {
 	double current_uncertainty_ma;
 	double light_lux;
 	double light_uncertainty_lux;
+	/* Only where a ghost reading failed: the glow that this LED alone causes in other zones, */
+	double glow_percent; /* of its own light; NAN if not looked into */
+	double glow_scaling; /* and what is left of that glow at a quarter of the PWM, 0 to 1 */
 	/* FAIL if anything of its own failed, else NONE unless all planned for it was taken. */
 	enum outcome outcome;
 };
@@ -75,6 +78,7 @@ struct record {
 	size_t finding_count;
 	struct attachment *attachments;
 	size_t attachment_count;
+	double glow_lux; /* the light of a board that glows with every LED off, else 0 */
 	double step_seconds[STEP_COUNT]; /* NAN for a step that never began */
 	double seconds;
 

@@ -3,12 +3,19 @@
 #include "run/wiring.h"
 #include "steps/step.h"
 
+#define SLOWEST_FILTER_S 0.01
+
 static void review_safety(const struct plan *plan, struct remarks *remarks)
 {
 	if (!plan->pins[PIN_POWER].wired)
 		remarks_add(remarks, REMARK_NOTE, (struct origin){ 0 },
 			    "there is no load switch, so the station can only shut the chips down: "
 			    "switch the supply off before changing boards");
+	if (plan->supply.fitted && plan->supply.filter_s > SLOWEST_FILTER_S)
+		remarks_add(remarks, REMARK_MISTAKE, plan->supply.origin,
+			    "behind a filter of %g ms, too much current could not be cut within "
+			    "100 ms; use %g ms at the most, or the usual 2 ms",
+			    plan->supply.filter_s * 1000, SLOWEST_FILTER_S * 1000);
 	if (!plan->supply.fitted)
 		remarks_add(
 			remarks, REMARK_NOTE, (struct origin){ 0 },

@@ -102,6 +102,12 @@ enum status rig_read_current(struct rig *rig, struct ina228 *monitor, struct win
 	return rig->watching ? check_limits(rig, err) : STATUS_OK;
 }
 
+enum status rig_read_voltage(struct rig *rig, double *volts, struct error *err)
+{
+	TRY(ina228_read_voltage(&rig->supply, volts, err));
+	return resume_watch(rig, err);
+}
+
 enum status rig_chip_did(struct rig *rig, size_t chip, enum status status, struct error *err)
 {
 	if (status == STATUS_BOARD)

@@ -25,6 +25,7 @@ struct rig {
 	struct run_hooks hooks;
 	enum step_id step;
 	bool watching;
+	bool current_seen; /* the supply monitor saw the inrush */
 	int64_t looked_at_us;
 	struct error *complaints; /* of each chip that failed to answer; empty for the others */
 };
@@ -40,6 +41,8 @@ MUST_CHECK enum status rig_look_now(struct rig *rig, struct error *err);
 MUST_CHECK enum status rig_read_current(struct rig *rig, struct ina228 *monitor,
 					struct window window, double *current_ma,
 					struct error *err);
+
+MUST_CHECK enum status rig_read_voltage(struct rig *rig, double *volts, struct error *err);
 
 /* Passes on the result of a call on a chip, noting which one if it was at fault. */
 MUST_CHECK enum status rig_chip_did(struct rig *rig, size_t chip, enum status status,

@@ -79,7 +79,7 @@ static enum status run_step(struct sequencer *sequencer, enum step_id id, struct
 
 	rig_progress(rig, 0);
 	if (id == STEP_POWER) {
-		TRY(sequencer_connect(sequencer, err));
+
 		TRY(bring_up_fixture(rig, err));
 		TRY(rig_look_now(rig, err));
 		TRY(bring_up_board(rig, err));
@@ -91,10 +91,8 @@ static enum status run_step(struct sequencer *sequencer, enum step_id id, struct
 	return STATUS_OK;
 }
 
-static enum status run_steps(struct sequencer *sequencer, struct error *err)
+static enum status run_steps(struct rig *rig, void *sequencer, struct error *err)
 {
-	struct rig *rig = &sequencer->rig;
-
 	for (enum step_id id = 0; id < STEP_COUNT; id++) {
 		const int64_t start_us = host_now_us(&rig->host);
 
@@ -138,24 +136,33 @@ static void switch_off(struct rig *rig)
 	record->stop_reason = err;
 }
 
-void sequencer_run(struct sequencer *sequencer, struct record *record,
-		   const struct run_hooks *hooks)
+void sequencer_do(struct sequencer *sequencer, struct job job, struct record *record,
+		  const struct run_hooks *hooks)
 {
 	struct rig *rig = &sequencer->rig;
 	const int64_t start_us = host_now_us(&rig->host);
 
 	rig->record = record;
 	rig->hooks = hooks ? *hooks : (struct run_hooks){ 0 };
+	rig->step = STEP_POWER;
 	rig->looked_at_us = start_us;
 	memset(rig->chips, 0, rig->plan->chip_count * sizeof(*rig->chips));
 	memset(rig->complaints, 0, rig->plan->chip_count * sizeof(*rig->complaints));
 
-	record->stop = run_steps(sequencer, &record->stop_reason);
+	record->stop = sequencer_connect(sequencer, &record->stop_reason);
+	if (record->stop == STATUS_OK)
+		record->stop = job.work(rig, job.context, &record->stop_reason);
 	if (record->stop != STATUS_OK)
 		record->stop = blame_stop(rig, record->stop, &record->stop_reason);
 	record->stop_step = rig->step;
 	switch_off(rig);
 	record->seconds = seconds_since(rig, start_us);
-	judge_record(record);
 	rig->record = NULL;
+}
+
+void sequencer_run(struct sequencer *sequencer, struct record *record,
+		   const struct run_hooks *hooks)
+{
+	sequencer_do(sequencer, (struct job){ run_steps, sequencer }, record, hooks);
+	judge_record(record);
 }

@@ -36,6 +36,21 @@ void sequencer_free(struct sequencer *sequencer);
 /* Opens the adapters with the board off. A run does so itself if they are not open. */
 MUST_CHECK enum status sequencer_connect(struct sequencer *sequencer, struct error *err);
 
+struct rig;
+
+/* Work other than a test. It finds the fixture connected and the board off: see bring_up.h. */
+struct job {
+	enum status (*work)(struct rig *rig, void *context, struct error *err);
+	void *context;
+};
+
+/*
+ * Does the job with a test's safeguards, and leaves the board unpowered. The record is fresh; it
+ * gets how the job stopped and, if the board was to blame, a finding, but no verdict.
+ */
+void sequencer_do(struct sequencer *sequencer, struct job job, struct record *record,
+		  const struct run_hooks *hooks);
+
 /* Fills in and judges a fresh record. However that ends, the board is unpowered on return. */
 void sequencer_run(struct sequencer *sequencer, struct record *record,
 		   const struct run_hooks *hooks);

@@ -4,6 +4,7 @@
 
 #include "setup/draft.h"
 #include "setup/names.h"
+#include "setup/quantity.h"
 
 #define MONITOR_RANGE_MV 163.84
 #define USUAL_SHARE_OF_RANGE 0.9
@@ -61,6 +62,54 @@ static const struct key board_keys[] = {
 static const struct key calibration_keys[] = {
 	{ "target", key_quantity, FIELD(plan.calibration_target_ma), .required = "2.8 mA",
 	  .unit = "mA", .least = "1 uA", .most = "250 mA" },
+};
+
+/* The key's `most` is the longest in the datasheets' table, whose times double from one tick. */
+static enum status key_breath_time(const struct key_input *in, struct error *err)
+{
+	struct key_input quantity = *in;
+	double seconds = 0;
+
+	quantity.field = &seconds;
+	TRY(key_quantity(&quantity, err));
+
+	const double ticks = seconds == 0 ? 0 : exp2(fmax(0, round(log2(seconds / BREATH_TICK_S))));
+
+	if (fabs(seconds - ticks * BREATH_TICK_S) > 0.01 * seconds)
+		return FAILURE(err, STATUS_INPUT,
+			       "the chips' times double from 0.21 s; the nearest to %s is %g s",
+			       in->text, ticks * BREATH_TICK_S);
+	*(unsigned *)in->field = (unsigned)ticks;
+	return STATUS_OK;
+}
+
+/* A count of 0 would breathe for ever. */
+static enum status key_loops(const struct key_input *in, struct error *err)
+{
+	return count_parse(in->text, "", 1, 4095, in->field, err);
+}
+
+#define BREATH_TIME(n, from, to)                                                                   \
+	key_breath_time, FIELD(plan.breath.ticks[n]), .unit = "s", .least = (from), .most = (to)
+
+static const struct key breath_keys[] = {
+	{ "t1", BREATH_TIME(0, "0.21 s", "26.88 s") },    { "t2", BREATH_TIME(1, "0", "26.88 s") },
+	{ "t3", BREATH_TIME(2, "0.21 s", "26.88 s") },    { "t4", BREATH_TIME(3, "0", "107.52 s") },
+	{ "loops", key_loops, FIELD(plan.breath.loops) },
+};
+
+static enum status key_colour_scope(const struct key_input *in, struct error *err)
+{
+	static const char *const scopes[] = { "colour", "led", "color" };
+	size_t scope;
+
+	TRY(key_choose(in, scopes, COUNT_OF(scopes), &scope, err));
+	*(bool *)in->field = scope == 1;
+	return STATUS_OK;
+}
+
+static const struct key colour_keys[] = {
+	{ "per", key_colour_scope, FIELD(plan.colour_per_led) },
 };
 
 static void settle_steps(struct draft *draft, const struct section *section)
@@ -122,9 +171,21 @@ static void read_calibration(struct draft *draft, struct section *section)
 	keys_read(draft, section, calibration_keys, COUNT_OF(calibration_keys), draft);
 }
 
+static void read_breath(struct draft *draft, struct section *section)
+{
+	keys_read(draft, section, breath_keys, COUNT_OF(breath_keys), draft);
+}
+
+static void read_colour(struct draft *draft, struct section *section)
+{
+	keys_read(draft, section, colour_keys, COUNT_OF(colour_keys), draft);
+}
+
 static const struct section_kind kinds[] = {
 	{ "board", read_identity, NULL, 1, "that gives its name" },
 	{ "chip", chip_read, "U1", PLAN_MAX_CHIPS, "for each LED driver" },
+	{ "breath", read_breath, NULL, 1, NULL },
+	{ "colour", read_colour, NULL, 1, NULL },
 	{ "calibration", read_calibration, NULL, 1, NULL },
 };
 
@@ -141,6 +202,7 @@ void board_read(struct draft *draft)
 		return;
 	}
 	draft->plan.calibration_target_ma = NAN;
+	draft->plan.breath = BREATH_USUAL;
 	section_kinds_read(draft, sections, kinds, COUNT_OF(kinds));
 	chips_check_sync(draft);
 }

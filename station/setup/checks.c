@@ -68,7 +68,7 @@ static void list_chip(const struct plan *plan, size_t c, struct subjects *subjec
 	const struct plan_chip *chip = &plan->chips[c];
 	const struct plan_led *leds = &plan->leds[chip->first_led];
 
-	switch (measure_info(subjects->measure)->scope) {
+	switch (plan_scope(plan, subjects->measure)) {
 	case PER_BOARD:
 		if (c == 0)
 			add_subject(subjects, PLAN_NONE);

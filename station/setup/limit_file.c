@@ -144,7 +144,7 @@ static enum status read_bounds(const struct reader *reader, struct limit_row *ro
 	return STATUS_OK;
 }
 
-static enum status check_selectors(const struct reader *reader, const struct measure *measure,
+static enum status check_selectors(const struct reader *reader, enum measure_id id,
 				   struct error *err)
 {
 	static const struct {
@@ -158,13 +158,14 @@ static enum status check_selectors(const struct reader *reader, const struct mea
 		[PER_ENGINE] = { CHIP, "breath engine" },
 		[PER_COLOUR] = { COLOUR, "chip and colour" },
 	};
+	const enum measure_scope scope = plan_scope(&reader->draft->plan, id);
 
-	for (enum column column = scopes[measure->scope].last + 1; column <= LED; column++) {
+	for (enum column column = scopes[scope].last + 1; column <= LED; column++) {
 		if (*cell(reader, column))
 			return FAILURE(err, STATUS_INPUT,
 				       "%s is read once per %s, so %s cannot select it; leave that "
 				       "cell empty",
-				       measure->name, scopes[measure->scope].subject,
+				       measure_info(id)->name, scopes[scope].subject,
 				       columns[column].name);
 	}
 	return STATUS_OK;
@@ -271,7 +272,7 @@ static enum status read_selectors(const struct reader *reader, struct limit_row 
 {
 	const struct draft *draft = reader->draft;
 
-	TRY(check_selectors(reader, measure_info(row->measure), err));
+	TRY(check_selectors(reader, row->measure, err));
 	if (!draft->leds_known)
 		return STATUS_OK;
 	if (*cell(reader, CHIP))

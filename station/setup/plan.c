@@ -110,3 +110,10 @@ void plan_free(struct plan *plan)
 	arena_clear(&draft->arena);
 	free(draft);
 }
+
+enum measure_scope plan_scope(const struct plan *plan, enum measure_id measure)
+{
+	const enum measure_scope scope = measure_info(measure)->scope;
+
+	return scope == PER_COLOUR && plan->colour_per_led ? PER_LED : scope;
+}

@@ -80,6 +80,8 @@ struct plan_zone {
 	enum light_part part;
 	size_t bus;
 	uint8_t address;
+	double crosstalk;    /* the share of the other zones' light that reaches this sensor */
+	double max_dark_lux; /* more than this with the LEDs off is a station fault */
 	struct origin origin;
 };
 
@@ -116,6 +118,17 @@ struct plan_chip {
 	size_t led_count;
 	struct origin origin;
 };
+
+/* An auto-breath cycle: rise, hold, fall and rest, in ticks of BREATH_TICK_S. */
+struct plan_breath {
+	unsigned ticks[4]; /* each 0 or a power of two */
+	unsigned loops;
+};
+
+#define BREATH_TICK_S 0.21
+
+/* The shortest that has a plateau. */
+#define BREATH_USUAL ((struct plan_breath){ { 1, 1, 1, 0 }, 1 })
 
 /* One die. */
 struct plan_led {
@@ -189,6 +202,8 @@ struct plan {
 	struct origin max_current_origin;
 	double startup_s;             /* from power-on to the first word on the board's bus */
 	double calibration_target_ma; /* or NAN */
+	struct plan_breath breath;
+	bool colour_per_led; /* the colour measures are of every LED, not of each chip and colour */
 	const struct plan_chip *chips;
 	size_t chip_count;
 	const struct plan_led *leds; /* sorted by chip, SW, CS */
@@ -209,6 +224,9 @@ void plan_free(struct plan *plan);
 
 /* The index of the LED fitted there, or PLAN_NONE. */
 size_t plan_led_at(const struct plan *plan, size_t chip, unsigned sw, unsigned cs);
+
+/* What this plan takes one reading of. */
+enum measure_scope plan_scope(const struct plan *plan, enum measure_id measure);
 
 /* STATUS_INPUT, with the cause, unless this is a serial of the plan's board. */
 MUST_CHECK enum status plan_check_serial(const struct plan *plan, const char *serial,

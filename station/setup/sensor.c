@@ -130,6 +130,10 @@ static const struct key zone_keys[] = {
 	{ "package", key_package, ZONE(part), .needs = "part" },
 	{ "bus", key_sensor_bus, ZONE(bus), .required = "sensors" },
 	{ "address", key_light_address, .required = "0x44" },
+	{ "crosstalk", key_fraction, ZONE(crosstalk), .fallback = "0 %", .unit = "%",
+	  .least = "0 %", .most = "20 %" },
+	{ "max_dark", key_quantity, ZONE(max_dark_lux), .fallback = "2 lux", .unit = "lux",
+	  .least = "0.2 lux", .most = "1000 lux" },
 };
 
 void zone_read(struct draft *draft, struct section *section)

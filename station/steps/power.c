@@ -11,8 +11,10 @@
 #define LONGEST_SLEEP_US 3000000
 #define BYPASS_US 2000
 
-/* Even one IS31FL3758 in shutdown draws ten times this. */
-#define LEAST_SLEEP_MA 0.00005
+#define LEAST_DRAG_V 0.05
+
+/* Opening the bypass must raise the reading at least this many times. */
+#define LEAST_BYPASS_RATIO 4
 
 static const struct window quick = { .time_code = 7, .average_code = 1 };
 static const struct window slow = { .time_code = 7, .average_code = 3 };
@@ -28,14 +30,26 @@ static const struct plan_check *planned(const struct plan *plan, enum measure_id
 	return plan->checks_of[id].count > 0 ? &plan->checks[plan->checks_of[id].first] : NULL;
 }
 
+/* The board is to blame only if the supply is well again, and clearly different, without it. */
 static enum status take_voltage(struct rig *rig, struct error *err)
 {
-	double volts = 0;
+	const size_t check = rig->plan->checks_of[MEASURE_SUPPLY_VOLTAGE].first;
+	struct reading loaded = { .taken = true };
+	double unloaded_v = 0;
 
-	TRY(ina228_read_voltage(&rig->supply, &volts, err));
-	record_take(rig->record, rig->plan->checks_of[MEASURE_SUPPLY_VOLTAGE].first, volts,
-		    ina228_voltage_error_v(volts));
-	return STATUS_OK;
+	TRY(rig_read_voltage(rig, &loaded.value, err));
+	loaded.uncertainty = ina228_voltage_error_v(loaded.value);
+	if (!outcome_fails(judge_reading(rig->plan->checks[check].limit, &loaded))) {
+		record_take(rig->record, check, loaded.value, loaded.uncertainty);
+		return STATUS_OK;
+	}
+	TRY(recheck_fixture(rig, err));
+	TRY(rig_read_voltage(rig, &unloaded_v, err));
+	if (fabs(unloaded_v - loaded.value) < LEAST_DRAG_V)
+		return FAILURE(err, STATUS_STATION,
+			       "the supply is at %.3f V, too close to its limit", loaded.value);
+	record_take(rig->record, check, loaded.value, loaded.uncertainty);
+	return FAILURE(err, STATUS_BOARD, "The board pulls the supply to %.2f V", loaded.value);
 }
 
 static enum status take_idle(struct rig *rig, struct window window, struct error *err)
@@ -88,17 +102,21 @@ static enum status take_shutdown(struct rig *rig, struct error *err)
 {
 	double current_ma = 0;
 	double uncertainty_ma = 0;
+	double bypassed_ma = 0;
 
 	TRY(stop_chips(rig, err));
-	TRY(rig_wait(rig, WAKE_US, err));
+	TRY(rig_wait(rig, WAKE_US + aperture_decay_us(&rig->plan->sleep, 1e-4), err));
+	TRY(rig_read_current(rig, &rig->sleep, INA228_ONE_CONVERSION, &bypassed_ma, err));
 	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, true, err));
 	TRY(settle_asleep(rig, &current_ma, &uncertainty_ma, err));
 	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, false, err));
-	if (current_ma < LEAST_SLEEP_MA)
-		return SENSOR_FAILURE(&rig->sleep.sensor, err,
-				      "reads %.3f uA, less than any board draws: check that the "
-				      "sleep_shunt pin opens the bypass, and IN+ and IN-",
-				      current_ma * 1000);
+	if (current_ma <
+	    LEAST_BYPASS_RATIO * fmax(bypassed_ma, 0) + 2 * error_ma(&rig->plan->sleep, quick, 0))
+		return SENSOR_FAILURE(
+			&rig->sleep.sensor, err,
+			"reads %.3f uA, hardly more than when bypassed: check that the "
+			"sleep_shunt pin opens the bypass, and IN+ and IN-",
+			current_ma * 1000);
 	if (rig->sleep.over_limit) {
 		current_ma = fmax(current_ma, ina228_range_ma(&rig->plan->sleep));
 		uncertainty_ma = error_ma(&rig->plan->sleep, quick, current_ma);

@@ -71,6 +71,81 @@ static void a_short_at_any_moment_is_cut_within_100_ms(void)
 	}
 }
 
+/* A sparse map on the slowest bus makes the longest batches. */
+static void a_slow_bus_does_not_delay_the_cut(void)
+{
+	struct sim_quirks quirks = sim_quirks_from_seed(1);
+	char leds[2048] = "chip,sw,cs\n";
+	struct station station;
+	struct error err;
+
+	for (unsigned i = 0; i < 192; i += 2)
+		snprintf(leds + strlen(leds), sizeof(leds) - strlen(leds), "U1,%u,%u\n", i / 16 + 1,
+			 i % 16 + 1);
+	station_cook(&station,
+		     &(struct recipe){ .bus = "protocol = i2c\nclock = 50 kHz",
+				       .leds = leds,
+				       .board = "steps = open_short" },
+		     1);
+	quirks.pin_command_ns = 650;
+	sim_set_quirks(station.sim, &quirks);
+
+	const double run_s = station_run(&station)->seconds;
+
+	for (unsigned n = 0; n < 25; n++) {
+		sim_insert_board(station.sim, "first");
+		REQUIRE(sim_plant_at(station.sim, "supply_short",
+				     now_us(&station) + (int64_t)(run_s * 1e6 * n / 28),
+				     &err) == STATUS_OK);
+		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "overcurrent");
+	}
+	CHECK(sim_overcurrent_us(station.sim) < 70000, "%lld us",
+	      (long long)sim_overcurrent_us(station.sim));
+	station_close(&station);
+}
+
+/* Swapping in the same board has the effect of a brown-out: every register starts afresh. */
+static void brown_out(void *context, const struct record *record, enum step_id step, double done)
+{
+	struct station *station = context;
+	const struct host host = sim_host(station->sim);
+
+	(void)record;
+	if (step != STEP_OPEN_SHORT || done > 0)
+		return;
+	station_insert(station, "open:U1:1:1");
+	host_wait_us(&host, 5000);
+}
+
+static void a_chip_that_has_reset_is_not_taken_for_faultless(void)
+{
+	static const char *const chips[] = {
+		NULL, "[chip U1]\npart = IS31FL3758\nbus = board\naddress = 0x10\nresistor = 10k"
+	};
+
+	for (size_t i = 0; i < COUNT_OF(chips); i++) {
+		struct station station;
+
+		station_cook(&station, &(struct recipe){ .monitor = "", .chips = chips[i] }, 1);
+		station.hooks = (struct run_hooks){ .context = &station, .progress = brown_out };
+		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "no_response");
+		station_close(&station);
+	}
+}
+
+static void a_supply_at_its_limit_never_fails_the_board(void)
+{
+	struct station station;
+
+	station_cook(&station, &(struct recipe){ .board = "steps = power" }, 1);
+	for (unsigned i = 0; i < 300; i++) {
+		sim_set_supply_v(station.sim, 4.5 + 0.00005 * i);
+		CHECK(station_run(&station)->verdict != VERDICT_FAIL, "%s", station.record->reason);
+	}
+	CU_ASSERT_EQUAL(station.record->verdict, VERDICT_PASS);
+	station_close(&station);
+}
+
 static void a_chip_that_falls_silent_at_any_moment_never_passes(void)
 {
 	for (size_t i = 0; i < COUNT_OF(examples); i++) {
@@ -239,6 +314,9 @@ static void bus_timing_holds_on_every_adapter_at_every_speed(void)
 }
 
 SUITE(TEST(faults_that_stop_a_run_fail_the_board), TEST(a_short_at_any_moment_is_cut_within_100_ms),
+      TEST(a_slow_bus_does_not_delay_the_cut),
+      TEST(a_chip_that_has_reset_is_not_taken_for_faultless),
+      TEST(a_supply_at_its_limit_never_fails_the_board),
       TEST(a_chip_that_falls_silent_at_any_moment_never_passes),
       TEST(an_abort_at_any_moment_ends_the_run_at_once), TEST(a_bad_supply_is_the_stations_fault),
       TEST(leaks_fail_awake_or_shut_down), TEST(an_empty_socket_names_every_chip),

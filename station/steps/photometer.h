@@ -1,0 +1,56 @@
+/* Reads every zone's light at once, on ranges of its own choosing, less the dark level. */
+#ifndef STEPS_PHOTOMETER_H
+#define STEPS_PHOTOMETER_H
+
+#include "run/rig.h"
+
+/* 12.7 ms: the shortest that resolves a faint glow. */
+#define QUICK_EXPOSURE 5
+
+struct light {
+	double lux;
+	double floor_lux; /* the error that does not shrink with the light: steps, and the dark */
+	double xyz[3];
+	double xyz_span[3];
+	double floor_xyz;
+};
+
+/* A set of zones: bit n is plan.zones[n]. */
+typedef uint32_t zone_set;
+
+struct photometer {
+	struct rig *rig;
+	zone_set zones;                  /* those that it reads */
+	unsigned ranges[PLAN_MAX_ZONES]; /* what suited each when it was last lit */
+	struct light_sample darks[PLAN_MAX_ZONES];
+	double dark_doubt; /* as a share of the dark level */
+	bool board_glows;  /* with every LED off; it has a finding, and no reading is of use */
+};
+
+/* The zones that have LEDs. */
+zone_set zones_in_use(const struct plan *plan);
+
+void photometer_init(struct photometer *photometer, struct rig *rig, zone_set zones);
+
+/* The board must be dark. More light than a zone's max_dark is a station fault. */
+MUST_CHECK enum status photometer_zero(struct photometer *photometer, unsigned exposure,
+				       struct error *err);
+
+/*
+ * Shows the pattern that has been set, and reads it. `lit` are the zones that have LEDs on, and
+ * `pulse` is the shape of their light. An overload is never a reading.
+ */
+MUST_CHECK enum status photometer_read(struct photometer *photometer, zone_set lit,
+				       struct pulse pulse, unsigned exposure,
+				       struct light lights[PLAN_MAX_ZONES], struct error *err);
+
+/* The most that a reading is off, as a share, for catching a pulse too many or too few. */
+double exposure_ripple(struct pulse pulse, unsigned exposure);
+
+/* The shortest, from QUICK_EXPOSURE up, with no more ripple than that; else the longest. */
+unsigned exposure_for(struct pulse pulse, double ripple);
+
+/* A mistake, for the step named, unless every LED is in a zone. Returns whether all are. */
+bool review_zones(const struct plan *plan, enum step_id step, struct remarks *remarks);
+
+#endif
