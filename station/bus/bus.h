@@ -45,7 +45,7 @@ void bus_clear(struct bus *bus); /* I2C: nine clocks and a STOP */
  */
 MUST_CHECK enum status bus_commit(struct bus *bus, struct error *err);
 
-/* The longest that what is queued can take to run. */
+/* The longest that all that was queued since the last commit can take to run. */
 int64_t bus_queued_us(const struct bus *bus);
 
 enum bus_fault bus_fault(const struct bus *bus);

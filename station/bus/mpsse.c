@@ -57,7 +57,8 @@ struct mpsse {
 	size_t command_count;
 	struct mpsse_reply replies[REPLY_BYTES];
 	size_t reply_count;
-	int64_t run_ns; /* the longest that the queued commands can take */
+	int64_t run_ns;  /* the longest that the queued commands can take */
+	int64_t sent_ns; /* likewise of the full batches sent since the last commit */
 	unsigned batches;
 
 	bool broken;
@@ -147,6 +148,7 @@ static void flush(struct mpsse *mpsse)
 {
 	if (!mpsse->broken && exchange(mpsse, &mpsse->failure) != STATUS_OK)
 		mpsse->broken = true;
+	mpsse->sent_ns += mpsse->run_ns;
 	empty_queue(mpsse);
 }
 
@@ -257,6 +259,7 @@ void mpsse_read_bit(struct mpsse *mpsse, struct mpsse_reply reply)
 enum status mpsse_commit(struct mpsse *mpsse, struct error *err)
 {
 	flush(mpsse);
+	mpsse->sent_ns = 0;
 	if (!mpsse->broken)
 		return STATUS_OK;
 	*err = mpsse->failure;
@@ -265,7 +268,7 @@ enum status mpsse_commit(struct mpsse *mpsse, struct error *err)
 
 int64_t mpsse_queued_us(const struct mpsse *mpsse)
 {
-	return mpsse->run_ns / 1000;
+	return (mpsse->sent_ns + mpsse->run_ns) / 1000;
 }
 
 bool mpsse_broken(const struct mpsse *mpsse)

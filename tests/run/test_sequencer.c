@@ -128,6 +128,7 @@ static void a_chip_that_has_reset_is_not_taken_for_faultless(void)
 
 		station_cook(&station, &(struct recipe){ .monitor = "", .chips = chips[i] }, 1);
 		station.hooks = (struct run_hooks){ .context = &station, .progress = brown_out };
+		station.lenient = true;
 		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "no_response");
 		station_close(&station);
 	}

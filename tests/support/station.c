@@ -158,7 +158,7 @@ const struct record *station_run(struct station *station)
 
 	const char *violation = sim_violation(station->sim);
 
-	CHECK(!violation, "%s", or_else(violation, ""));
+	CHECK(!violation || station->lenient, "%s", or_else(violation, ""));
 	if (station->plan->pins[PIN_POWER].wired) {
 		CHECK(!sim_board_powered(station->sim), "left powered: %s",
 		      station->record->reason);

@@ -23,6 +23,7 @@ struct station {
 	struct sequencer *sequencer;
 	struct record *record; /* of the latest run */
 	struct run_hooks hooks;
+	bool lenient; /* the test itself makes the station break a rule */
 };
 
 /* Loads and reviews it. NULL, with `remarks` to say why, if it has a mistake. */
