@@ -3,12 +3,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/fault_kinds.h"
 #include "sim/wires.h"
 #include "sim/world.h"
 
 /* The chips draw this much more once they are warm. */
 #define WARM_UP_SHARE 0.01
 #define WARM_UP_NS 3e9
+
+/* Every datasheet's least supply. Below it a chip is taken to be in reset. */
+#define LEAST_SUPPLY_V 2.7
 
 bool sim_board_init(struct sim *sim)
 {
@@ -40,7 +44,8 @@ void sim_insert_board(struct sim *sim, const char *serial)
 	for (size_t i = 0; i < sim->plan->chip_count; i++)
 		sim_chip_manufacture(&board->chips[i], &random);
 	board->stray_a = 0;
-	memset(board->sda_stuck, 0, sizeof(board->sda_stuck));
+	memset(board->sda_holds, 0, sizeof(board->sda_holds));
+	sim_station_repair(sim);
 	board->inserted = true;
 	sim_wires_refresh(sim);
 }
@@ -55,14 +60,20 @@ void sim_set_oscillator(struct sim *sim, size_t chip, double error, double phase
 void sim_board_follow_pins(struct sim *sim)
 {
 	struct sim_board *board = &sim->board;
-	const bool powered = board->inserted && sim->asserted[PIN_POWER];
+	const bool powered =
+		board->inserted && (sim->asserted[PIN_POWER] || sim->fixture_faults.switch_stuck);
+	const bool alive = powered && sim_supply_v(sim) >= LEAST_SUPPLY_V;
 
-	if (powered != board->powered) {
-		board->powered = powered;
+	if (powered != board->powered)
 		board->powered_ns = sim->now_ns;
-		for (size_t i = 0; i < sim->plan->chip_count; i++)
-			sim_chip_reset(&board->chips[i], SIM_MS);
+	for (size_t i = 0; alive != board->alive && i < sim->plan->chip_count; i++)
+		sim_chip_reset(&board->chips[i], SIM_MS);
+	for (size_t bus = 0; board->alive && !alive && bus < sim->plan->bus_count; bus++) {
+		board->sda_holds[bus].until_power_off = false;
+		board->sda_holds[bus].clocks_left = 0;
 	}
+	board->powered = powered;
+	board->alive = alive;
 	sim_board_retime(sim);
 }
 
@@ -140,7 +151,7 @@ void sim_board_draw(const struct sim *sim, struct sim_span *span)
 	const double ramp_ns = sim->quirks.power_ramp_us * 1e3;
 
 	sim_span_add(span, on_ns, on_ns + ramp_ns,
-		     SIM_BOARD_FARADS * sim->supply_v * 1e9 / ramp_ns);
+		     SIM_BOARD_FARADS * sim_supply_v(sim) * 1e9 / ramp_ns);
 	sim_span_add(span, 0, span->length_ns,
 		     steady_a(sim, (double)span->from_ns + span->length_ns / 2));
 	for (size_t i = 0; i < sim->plan->chip_count; i++)

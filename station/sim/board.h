@@ -7,13 +7,21 @@
 
 #define SIM_BOARD_FARADS 47e-6
 
+/* A chip that pulls SDA low while it has power. */
+struct sim_sda_hold {
+	bool for_good;
+	bool until_power_off;
+	unsigned clocks_left;
+};
+
 struct sim_board {
 	bool inserted;
 	bool powered;
+	bool alive; /* and with enough voltage for the chips */
 	int64_t powered_ns;
 	struct sim_chip *chips; /* as in the plan */
 	double stray_a;         /* through leaks and shorts */
-	bool sda_stuck[PLAN_MAX_BUSES];
+	struct sim_sda_hold sda_holds[PLAN_MAX_BUSES];
 };
 
 /* False if out of memory, or if the plan has a part that is not modelled. */

@@ -116,7 +116,7 @@ void sim_chip_retime(struct sim_chip *chip, const struct sim_chip *clock)
 {
 	const struct sim *sim = chip->sim;
 	const struct sim_mode mode = chip->part->family->mode(chip);
-	const bool awake = sim->board.powered && sim->asserted[PIN_SDB] && mode.enabled;
+	const bool awake = sim->board.alive && sim->asserted[PIN_SDB] && mode.enabled;
 
 	chip->rest_a = chip->idle_gain * (awake ? chip->part->quiescent_ma * 1e-3 + mode.extra_a
 						: chip->part->shutdown_ua * 1e-6);
@@ -169,7 +169,7 @@ bool sim_chip_connected(const struct sim_chip *chip)
 {
 	const struct sim *sim = chip->sim;
 
-	return sim->board.powered && !chip->silent &&
+	return sim->board.alive && !chip->silent &&
 	       !(chip->part->has_iicrst && sim->asserted[PIN_IICRST]);
 }
 

@@ -6,144 +6,37 @@
 #include <strings.h>
 
 #include "setup/quantity.h"
+#include "sim/fault_kinds.h"
 #include "sim/wires.h"
 #include "sim/world.h"
 
-/* The fields that follow a kind, in this order. */
-enum {
-	CHIP = 1,
-	MAYBE_CHIP = 2,
-	SW = 4,
-	CS = 8
-};
-
-/* A value that may end a fault. */
-struct value_form {
-	const char *description;
-	const char *unit;
-	double bare; /* what a number without a unit is multiplied by; NAN if it needs one */
-	double low;
-	double high;
-};
-
-struct sim_fault_kind {
-	const char *help; /* the name comes first */
-	unsigned fields;
-	const struct value_form *value;
-	void (*plant)(struct sim *sim, const struct sim_fault *fault);
-};
-
-static struct sim_chip *chip_of(struct sim *sim, const struct sim_fault *fault)
+static const struct sim_fault_kind *kind_at(size_t index)
 {
-	return &sim->board.chips[fault->chip];
+	size_t board_count = 0;
+
+	while (sim_board_fault(board_count))
+		board_count++;
+	return index < board_count ? sim_board_fault(index)
+				   : sim_station_fault(index - board_count);
 }
-
-static struct sim_die *die_of(struct sim *sim, const struct sim_fault *fault)
-{
-	return &chip_of(sim, fault)->dies[fault->sw - 1][fault->cs - 1];
-}
-
-static double value_or(const struct sim_fault *fault, double otherwise)
-{
-	return isnan(fault->value) ? otherwise : fault->value;
-}
-
-/* One LED, or all of a line. */
-static void plant_open(struct sim *sim, const struct sim_fault *fault)
-{
-	for (unsigned sw = 1; sw <= SIM_MAX_ROWS; sw++)
-		for (unsigned cs = 1; cs <= SIM_MAX_COLUMNS; cs++)
-			if ((!fault->sw || sw == fault->sw) && (!fault->cs || cs == fault->cs))
-				chip_of(sim, fault)->dies[sw - 1][cs - 1].open = true;
-}
-
-static void plant_short(struct sim *sim, const struct sim_fault *fault)
-{
-	die_of(sim, fault)->shorted = true;
-}
-
-static void plant_weak(struct sim *sim, const struct sim_fault *fault)
-{
-	die_of(sim, fault)->gain *= value_or(fault, 50) / 100;
-}
-
-static void plant_resistor(struct sim *sim, const struct sim_fault *fault)
-{
-	struct sim_chip *chip = chip_of(sim, fault);
-
-	chip->resistor_ohm = value_or(fault, chip->plan->resistor_ohm / 2);
-}
-
-static void plant_silent(struct sim *sim, const struct sim_fault *fault)
-{
-	chip_of(sim, fault)->silent = true;
-}
-
-static void plant_stuck_sda(struct sim *sim, const struct sim_fault *fault)
-{
-	sim->board.sda_stuck[sim->plan->chips[fault->chip].bus] = true;
-}
-
-static void plant_supply_short(struct sim *sim, const struct sim_fault *fault)
-{
-	sim->board.stray_a += value_or(fault, 3);
-}
-
-static void plant_leak(struct sim *sim, const struct sim_fault *fault)
-{
-	sim->board.stray_a += value_or(fault, 5) / 1000;
-}
-
-static void plant_oscillator(struct sim *sim, const struct sim_fault *fault)
-{
-	chip_of(sim, fault)->oscillator_error = value_or(fault, 20) / 100;
-}
-
-static const struct value_form share = { "a share up to 2, such as 0.5 or 50%", "%", 100, 0, 200 };
-static const struct value_form resistance = { "a resistance from 100 to 10M, such as 10k", "ohm", 1,
-					      100, 10e6 };
-static const struct value_form amps = { "a current up to 100 A, such as 2", "A", 1, 0, 100 };
-static const struct value_form milliamps = { "a current up to 1000 mA, such as 5 or 20uA", "mA", 1,
-					     0, 1000 };
-static const struct value_form percentage = { "an error from -90% to +100%, such as +20%", "%", NAN,
-					      -90, 100 };
-
-static const struct sim_fault_kind kinds[] = {
-	{ "open:CHIP:SW:CS          an open LED", CHIP | SW | CS, NULL, plant_open },
-	{ "short:CHIP:SW:CS         a shorted LED", CHIP | SW | CS, NULL, plant_short },
-	{ "open_sw:CHIP:SW          a broken SW line", CHIP | SW, NULL, plant_open },
-	{ "open_cs:CHIP:CS          a broken CS line", CHIP | CS, NULL, plant_open },
-	{ "weak:CHIP:SW:CS[:SHARE]  an LED that takes this share of its current (0.5)",
-	  CHIP | SW | CS, &share, plant_weak },
-	{ "resistor:CHIP[:OHMS]     a wrong set resistor, such as 10k (half the right one)", CHIP,
-	  &resistance, plant_resistor },
-	{ "silent:CHIP              a chip that does not answer", CHIP, NULL, plant_silent },
-	{ "stuck_sda[:CHIP]         a chip that holds SDA low (the first on I2C)", MAYBE_CHIP, NULL,
-	  plant_stuck_sda },
-	{ "supply_short[:AMPS]      a short across the supply (3)", 0, &amps, plant_supply_short },
-	{ "oscillator:CHIP[:ERROR]  an oscillator that is fast or slow (+20%)", CHIP, &percentage,
-	  plant_oscillator },
-	{ "leak[:MILLIAMPS]         more idle and shutdown current (5)", 0, &milliamps,
-	  plant_leak },
-};
 
 const char *sim_fault_help(size_t index)
 {
-	return index < COUNT_OF(kinds) ? kinds[index].help : NULL;
+	return kind_at(index) ? kind_at(index)->help : NULL;
 }
 
-static int name_length(const struct sim_fault_kind *kind)
+static size_t name_length(const struct sim_fault_kind *kind)
 {
-	return (int)strcspn(kind->help, ":[ ");
+	return strcspn(kind->help, ":[ ");
 }
 
 /* Adds to a list within a message. */
-static void append_name(struct error *err, bool first, const char *name, int length)
+static void append_name(struct error *err, bool first, const char *name, size_t longest)
 {
 	const size_t used = strlen(err->message);
 
 	snprintf(err->message + used, sizeof(err->message) - used, "%s%.*s", first ? " " : ", ",
-		 length, name);
+		 (int)strnlen(name, longest), name);
 }
 
 static enum status wrong_form(const struct sim_fault *fault, struct error *err)
@@ -154,18 +47,47 @@ static enum status wrong_form(const struct sim_fault *fault, struct error *err)
 
 static enum status parse_kind(const char *word, struct sim_fault *fault, struct error *err)
 {
-	error_set(err, "there is no kind \"%s\"; the kinds are", word);
-	for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-		const int length = name_length(&kinds[i]);
-
-		if (strlen(word) == (size_t)length &&
-		    strncasecmp(word, kinds[i].help, (size_t)length) == 0) {
-			fault->kind = &kinds[i];
+	for (size_t i = 0; (fault->kind = kind_at(i)); i++)
+		if (strlen(word) == name_length(fault->kind) &&
+		    strncasecmp(word, fault->kind->help, strlen(word)) == 0)
 			return STATUS_OK;
-		}
-		append_name(err, i == 0, kinds[i].help, length);
-	}
+	error_set(err, "there is no kind \"%.40s\"; the kinds are", word);
+	for (size_t i = 0; i < 4; i++)
+		append_name(err, i == 0, kind_at(i)->help, name_length(kind_at(i)));
+	append_name(err, false, "and the others that --help lists", SIZE_MAX);
 	return STATUS_INPUT;
+}
+
+static const char *sensor_name(const struct plan *plan, unsigned fields, size_t sensor)
+{
+	if (sensor == SIM_SUPPLY_MONITOR)
+		return fields & FIELD_MONITOR && plan->supply.fitted ? "supply" : NULL;
+	if (sensor == SIM_SLEEP_MONITOR)
+		return fields & FIELD_MONITOR && plan->sleep.fitted ? "sleep" : NULL;
+	return fields & FIELD_ZONE ? plan->zones[sensor].name : NULL;
+}
+
+static enum status parse_sensor(const struct plan *plan, const char *word, struct sim_fault *fault,
+				struct error *err)
+{
+	bool first = true;
+
+	if (!word)
+		return wrong_form(fault, err);
+	error_set(err, "it cannot befall a sensor \"%.40s\"; the choice is", word);
+	for (size_t i = 0; i < plan->zone_count + 2; i++) {
+		fault->sensor = i == 0 ? SIM_SUPPLY_MONITOR : i == 1 ? SIM_SLEEP_MONITOR : i - 2;
+
+		const char *name = sensor_name(plan, fault->kind->fields, fault->sensor);
+
+		if (!name)
+			continue;
+		if (strcasecmp(word, name) == 0)
+			return STATUS_OK;
+		append_name(err, first, name, SIZE_MAX);
+		first = false;
+	}
+	return first ? FAILURE(err, STATUS_INPUT, "the fixture has no such sensor") : STATUS_INPUT;
 }
 
 static enum status parse_chip(const struct plan *plan, const char *word, struct sim_fault *fault,
@@ -181,7 +103,7 @@ static enum status parse_chip(const struct plan *plan, const char *word, struct 
 		return STATUS_OK;
 	error_set(err, "there is no chip \"%s\"; the board has", word);
 	for (size_t i = 0; i < plan->chip_count; i++)
-		append_name(err, i == 0, plan->chips[i].name, (int)strlen(plan->chips[i].name));
+		append_name(err, i == 0, plan->chips[i].name, SIZE_MAX);
 	return STATUS_INPUT;
 }
 
@@ -189,12 +111,12 @@ static enum status parse_line(const struct plan *plan, const char *word, unsigne
 			      struct sim_fault *fault, struct error *err)
 {
 	const struct plan_chip *chip = &plan->chips[fault->chip];
-	const unsigned count = field == SW ? chip->sw_count : chip->cs_count;
-	const char *label = field == SW ? "SW" : "CS";
+	const unsigned count = field == FIELD_SW ? chip->sw_count : chip->cs_count;
+	const char *label = field == FIELD_SW ? "SW" : "CS";
 
 	if (!word)
 		return wrong_form(fault, err);
-	if (count_parse(word, label, 1, count, field == SW ? &fault->sw : &fault->cs, err) ==
+	if (count_parse(word, label, 1, count, field == FIELD_SW ? &fault->sw : &fault->cs, err) ==
 	    STATUS_OK)
 		return STATUS_OK;
 	return FAILURE(err, STATUS_INPUT, "%s has no %s \"%s\"; give a number from 1 to %u",
@@ -203,7 +125,7 @@ static enum status parse_line(const struct plan *plan, const char *word, unsigne
 
 static enum status parse_value(const char *word, struct sim_fault *fault, struct error *err)
 {
-	const struct value_form *form = fault->kind->value;
+	const struct sim_value_form *form = fault->kind->value;
 	double number;
 
 	if (number_parse(word, DOUBT_COMMA, &number, err) == STATUS_OK)
@@ -246,6 +168,20 @@ static enum status choose_i2c_chip(const struct plan *plan, struct sim_fault *fa
 		       fault->chip == PLAN_NONE ? "the board" : plan->chips[fault->chip].name);
 }
 
+static enum status check_suits(const struct plan *plan, struct sim_fault *fault, struct error *err)
+{
+	const struct sim_fault_kind *kind = fault->kind;
+
+	if (fault->sw || fault->cs)
+		TRY(check_fitted(plan, fault, err));
+	if (kind->fields & FIELD_I2C_CHIP)
+		TRY(choose_i2c_chip(plan, fault, err));
+
+	const char *objection = kind->objection ? kind->objection(plan, fault) : NULL;
+
+	return objection ? FAILURE(err, STATUS_INPUT, "%s", objection) : STATUS_OK;
+}
+
 static enum status parse_fields(const struct plan *plan, char *rest, struct sim_fault *fault,
 				struct error *err)
 {
@@ -253,20 +189,17 @@ static enum status parse_fields(const struct plan *plan, char *rest, struct sim_
 
 	const unsigned fields = fault->kind->fields;
 
-	if (fields & CHIP || (fields & MAYBE_CHIP && rest))
+	if (fields & FIELD_CHIP || (fields & FIELD_I2C_CHIP && rest))
 		TRY(parse_chip(plan, strsep(&rest, ":"), fault, err));
-	if (fields & SW)
-		TRY(parse_line(plan, strsep(&rest, ":"), SW, fault, err));
-	if (fields & CS)
-		TRY(parse_line(plan, strsep(&rest, ":"), CS, fault, err));
+	if (fields & FIELD_SENSOR)
+		TRY(parse_sensor(plan, strsep(&rest, ":"), fault, err));
+	if (fields & FIELD_SW)
+		TRY(parse_line(plan, strsep(&rest, ":"), FIELD_SW, fault, err));
+	if (fields & FIELD_CS)
+		TRY(parse_line(plan, strsep(&rest, ":"), FIELD_CS, fault, err));
 	if (rest && fault->kind->value)
 		TRY(parse_value(strsep(&rest, ":"), fault, err));
-	if (rest)
-		return wrong_form(fault, err);
-	if (fields & (SW | CS))
-		return check_fitted(plan, fault, err);
-	return fault->kind->plant == plant_stuck_sda ? choose_i2c_chip(plan, fault, err)
-						     : STATUS_OK;
+	return rest ? wrong_form(fault, err) : check_suits(plan, fault, err);
 }
 
 static enum status parse(const struct plan *plan, const char *text, struct sim_fault *fault,
@@ -299,7 +232,7 @@ static void plant(struct sim *sim, const struct sim_fault *fault)
 	fault->kind->plant(sim, fault);
 	sim_wires_refresh(sim);
 	if (fault->chip != PLAN_NONE)
-		sim_chip_redraw(chip_of(sim, fault), SIM_ALL_SLOTS);
+		sim_chip_redraw(&sim->board.chips[fault->chip], SIM_ALL_SLOTS);
 }
 
 enum status sim_plant_at(struct sim *sim, const char *fault, int64_t at_us, struct error *err)

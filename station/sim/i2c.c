@@ -73,7 +73,9 @@ static bool find_device(struct sim_port *port)
 
 	for (size_t i = 0; i < COUNT_OF(monitors); i++)
 		if (monitors[i]->plan->fitted && monitors[i]->plan->bus == port->bus &&
-		    match(i2c, monitors[i]->plan->address, &sim_ina228_i2c, monitors[i]))
+		    match(i2c, monitors[i]->plan->address,
+			  monitors[i]->faults.wrong ? &sim_ina226_i2c : &sim_ina228_i2c,
+			  monitors[i]))
 			return true;
 	for (size_t i = 0; i < plan->zone_count; i++)
 		if (plan->zones[i].bus == port->bus &&
@@ -129,10 +131,13 @@ static void end_acknowledge(struct sim_i2c *i2c)
 static void scl_falls(struct sim_port *port)
 {
 	struct sim_i2c *i2c = &port->i2c;
+	struct sim_sda_hold *hold = &port->sim->board.sda_holds[port->bus];
 	const int64_t now_ns = port->sim->now_ns;
 
 	i2c->scl = false;
 	i2c->fell_ns = now_ns;
+	if (hold->clocks_left && port->sim->board.alive)
+		hold->clocks_left--;
 	if (i2c->phase == SIM_I2C_IDLE)
 		return;
 	if (i2c->clocks == 0) {
@@ -187,7 +192,10 @@ static void start_or_stop(struct sim_port *port, bool stop)
 
 static bool board_holds_sda(const struct sim_port *port)
 {
-	return port->sim->board.powered && port->sim->board.sda_stuck[port->bus];
+	const struct sim_board *board = &port->sim->board;
+	const struct sim_sda_hold *hold = &board->sda_holds[port->bus];
+
+	return board->alive && (hold->for_good || hold->until_power_off || hold->clocks_left);
 }
 
 static bool sda_level(const struct sim_port *port)

@@ -156,6 +156,13 @@ void sim_ina228_init(struct sim_ina228 *ina, struct sim *sim, const struct plan_
 	reset(ina, 0);
 }
 
+void sim_ina228_reset(struct sim_ina228 *ina)
+{
+	reset(ina, 300 * SIM_US);
+	ina->pointer = 0;
+	sim_ina226_reset(ina);
+}
+
 static double clamp(double value, double low, double high)
 {
 	return value < low ? low : value > high ? high : value;
@@ -170,12 +177,15 @@ static double shunt_code(struct sim_ina228 *ina)
 	const double ohm =
 		plan->shunt_ohm * (1 + quirks->shunt_error_share * plan->shunt_tolerance);
 	const double loading = INPUT_OHM / (INPUT_OHM + 2 * plan->filter_resistor_ohm);
-	const double uv = ina->weighted_a * ohm * loading * (1 + quirks->ina_gain_error) * 1e6 +
+	const double amps = ina->faults.reversed ? -ina->weighted_a : ina->weighted_a;
+	const double uv = amps * ohm * loading * (1 + quirks->ina_gain_error) * 1e6 +
 			  quirks->ina_offset_uv +
 			  (time_code(ina) <= 3 ? quirks->ina_short_offset_uv : 0) +
 			  quirks->ina_noise * noise_uv[time_code(ina)] / 6 *
 				  sim_random_noise(&ina->sim->noise);
 
+	if (ina->faults.overloaded)
+		return FULL_SCALE;
 	return clamp(uv / (ina->registers[CONFIG] & ADCRANGE ? 0.078125 : 0.3125), -FULL_SCALE - 1,
 		     FULL_SCALE);
 }
@@ -184,7 +194,7 @@ static double shunt_code(struct sim_ina228 *ina)
 static double bus_code(struct sim_ina228 *ina)
 {
 	struct sim *sim = ina->sim;
-	const double volts = sim->supply_v - SOURCE_OHM * sim_board_current_ma(sim) * 1e-3;
+	const double volts = sim_supply_v(sim) - SOURCE_OHM * sim_board_current_ma(sim) * 1e-3;
 
 	return clamp(volts / 195.3125e-6 + sim->quirks.ina_noise * sim_random_noise(&sim->noise), 0,
 		     FULL_SCALE);
@@ -239,10 +249,19 @@ static void compute_power(struct sim_ina228 *ina)
 	registers[CHARGE] = (uint64_t)(int64_t)ina->charge;
 }
 
+static bool is_frozen(const struct sim_ina228 *ina)
+{
+	return ina->faults.frozen || ina->faults.stalled;
+}
+
 static void publish(struct sim_ina228 *ina)
 {
 	static const uint8_t results[] = { VSHUNT, VBUS, DIETEMP };
 
+	if (!ina->faults.stalled)
+		ina->registers[DIAG_ALRT] |= CNVRF;
+	if (is_frozen(ina))
+		return;
 	for (enum sim_input input = enabled_input(ina, SIM_SHUNT); input < SIM_INPUT_COUNT;
 	     input = enabled_input(ina, input + 1)) {
 		const double code = ina->sums[input] / ina->rounds;
@@ -253,7 +272,6 @@ static void publish(struct sim_ina228 *ina)
 			compare(ina, input, code);
 	}
 	compute_power(ina);
-	ina->registers[DIAG_ALRT] |= CNVRF;
 }
 
 static void end_conversion(struct sim_ina228 *ina)
@@ -265,7 +283,7 @@ static void end_conversion(struct sim_ina228 *ina)
 	const enum sim_input next = enabled_input(ina, ina->input + 1);
 
 	ina->sums[ina->input] += code;
-	if (!(ina->registers[DIAG_ALRT] & SLOWALERT))
+	if (!(ina->registers[DIAG_ALRT] & SLOWALERT) && !is_frozen(ina))
 		compare(ina, ina->input, code);
 	if (next < SIM_INPUT_COUNT) {
 		start_conversion(ina, next, ina->end_ns);
@@ -281,7 +299,10 @@ static void end_conversion(struct sim_ina228 *ina)
 
 static bool is_bypassed(const struct sim_ina228 *ina)
 {
-	return ina == &ina->sim->sleep_monitor && !ina->sim->asserted[PIN_SLEEP_SHUNT];
+	const struct sim *sim = ina->sim;
+
+	return ina == &sim->sleep_monitor &&
+	       (!sim->asserted[PIN_SLEEP_SHUNT] || sim->fixture_faults.bypass_stuck);
 }
 
 /* The filter, and the shunt with the board's capacitors, as one pole. */
@@ -418,7 +439,7 @@ static bool i2c_start(void *device, bool reading)
 
 	(void)reading;
 	ina->transferred = 0;
-	return ina->sim->now_ns >= ina->ready_ns;
+	return !ina->faults.absent && ina->sim->now_ns >= ina->ready_ns;
 }
 
 static bool pointer_is_valid(struct sim_ina228 *ina)

@@ -3,6 +3,7 @@
 #define SIM_INA228_H
 
 #include "setup/plan.h"
+#include "sim/faults.h"
 #include "sim/i2c.h"
 
 /* In the order in which the ADC serves them. */
@@ -16,6 +17,7 @@ enum sim_input {
 struct sim_ina228 {
 	struct sim *sim;
 	const struct plan_monitor *plan;
+	struct sim_sensor_faults faults;
 	double filtered_a; /* the voltage at its inputs, as a current in the shunt */
 
 	int64_t ready_ns;
@@ -25,6 +27,7 @@ struct sim_ina228 {
 	uint64_t registers[0x40];
 	double energy; /* the accumulators, with their fractions */
 	double charge;
+	uint16_t ina226_settings[8]; /* while one stands in its place */
 
 	/* The running conversion. Its weighting has one straight piece on each side of the knee. */
 	bool converting;
@@ -42,7 +45,14 @@ struct sim_ina228 {
 
 extern const struct sim_i2c_ops sim_ina228_i2c;
 
+/* The older part, which fits the same footprint and addresses. */
+extern const struct sim_i2c_ops sim_ina226_i2c;
+void sim_ina226_reset(struct sim_ina228 *ina);
+
 void sim_ina228_init(struct sim_ina228 *ina, struct sim *sim, const struct plan_monitor *plan);
+
+/* As after a dip in its supply. */
+void sim_ina228_reset(struct sim_ina228 *ina);
 
 /* Lives through a time in which nothing on the board changed. */
 void sim_ina228_run(struct sim_ina228 *ina, int64_t from_ns, int64_t to_ns);

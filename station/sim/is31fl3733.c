@@ -121,7 +121,7 @@ static struct sim_mode mode(const struct sim_chip *chip)
 		.slot_ns = fast ? 37900 + 2400 : 128000 + 8000,
 		.lit_share = 128.0 / 136,
 		/* One SW line is low at nearly all times. */
-		.extra_a = pull_up_ohm > 0 ? chip->sim->supply_v / pull_up_ohm * 128 / 136 : 0,
+		.extra_a = pull_up_ohm > 0 ? sim_supply_v(chip->sim) / pull_up_ohm * 128 / 136 : 0,
 	};
 }
 

@@ -52,13 +52,28 @@ static const struct {
 	[LIGHT_OPT4048] = { 0x0821, 4, 6, 2.15e-3, 0x007D },
 };
 
-void sim_opt_init(struct sim_opt *opt, struct sim *sim, size_t zone)
+void sim_opt_reset(struct sim_opt *opt)
 {
-	*opt = (struct sim_opt){ .sim = sim, .zone = zone, .plan = &sim->plan->zones[zone] };
+	const enum light_part planned = opt->plan->part;
+	const enum light_part other = planned == LIGHT_OPT4048 ? LIGHT_OPT4001 : LIGHT_OPT4048;
+
+	*opt = (struct sim_opt){
+		.sim = opt->sim,
+		.zone = opt->zone,
+		.plan = opt->plan,
+		.faults = opt->faults,
+		.part = opt->faults.wrong ? other : planned,
+	};
 	opt->registers[THRESHOLD_HIGH] = 0xBFFF;
 	opt->registers[CONTROL] = 0x3208;
 	opt->registers[INTERRUPT] = 0x8011;
-	opt->registers[DEVICE_ID] = parts[opt->plan->part].id;
+	opt->registers[DEVICE_ID] = parts[opt->part].id;
+}
+
+void sim_opt_init(struct sim_opt *opt, struct sim *sim, size_t zone)
+{
+	*opt = (struct sim_opt){ .sim = sim, .zone = zone, .plan = &sim->plan->zones[zone] };
+	sim_opt_reset(opt);
 }
 
 static unsigned range_code(uint16_t control)
@@ -78,7 +93,7 @@ static unsigned mode_code(uint16_t control)
 
 static bool is_colour(const struct sim_opt *opt)
 {
-	return opt->plan->part == LIGHT_OPT4048;
+	return opt->part == LIGHT_OPT4048;
 }
 
 static void start_conversion(struct sim_opt *opt, unsigned channel, int64_t at_ns)
@@ -104,6 +119,10 @@ static unsigned check_bits(unsigned exponent, uint32_t mantissa, unsigned counte
 static void store_result(struct sim_opt *opt, unsigned exponent, uint32_t mantissa)
 {
 	uint16_t *result = &opt->registers[(size_t)2 * opt->channel];
+
+	if (opt->faults.frozen)
+		return;
+
 	const unsigned counter = ++opt->counters[opt->channel] % 16;
 
 	/* An OPT4001 keeps its three previous results where an OPT4048 has its other channels. */
@@ -112,6 +131,8 @@ static void store_result(struct sim_opt *opt, unsigned exponent, uint32_t mantis
 	result[0] = (uint16_t)(exponent << 12 | mantissa >> 8);
 	result[1] =
 		(uint16_t)(mantissa << 8 | counter << 4 | check_bits(exponent, mantissa, counter));
+	if (opt->faults.corrupt)
+		result[0] ^= (uint16_t)(1U << sim_random_next(&opt->sim->noise) % 12);
 }
 
 static uint64_t threshold(const struct sim_opt *opt, unsigned reg)
@@ -127,8 +148,8 @@ static void compare(struct sim_opt *opt, uint64_t code)
 
 	if (opt->channel != (opt->registers[INTERRUPT] >> 5 & 3U))
 		return;
-	opt->faults = beyond ? opt->faults + 1 : 0;
-	if (opt->faults < 1U << (control & 3))
+	opt->breaches = beyond ? opt->breaches + 1 : 0;
+	if (opt->breaches < 1U << (control & 3))
 		return;
 	if (!(control & LATCH))
 		opt->registers[FLAGS] &= (uint16_t) ~(ABOVE | BELOW);
@@ -155,10 +176,10 @@ static void end_conversion(struct sim_opt *opt)
 	unsigned *auto_range = &opt->auto_ranges[opt->channel];
 	const unsigned exponent = automatic ? *auto_range : range_code(control);
 	const double lux = opt->exposure / (double)(opt->end_ns - READ_OUT_NS - opt->start_ns);
-	const double exact = lux / parts[opt->plan->part].lux_per_code / (1U << exponent);
-	const bool overflow = exact > MANTISSA_MAX;
+	const double exact = lux / parts[opt->part].lux_per_code / (1U << exponent);
+	const bool overflow = exact > MANTISSA_MAX || opt->faults.overloaded;
 
-	if (overflow && automatic && exponent < parts[opt->plan->part].last_range) {
+	if (overflow && automatic && exponent < parts[opt->part].last_range) {
 		++*auto_range;
 		start_conversion(opt, opt->channel, opt->end_ns);
 		return;
@@ -174,7 +195,7 @@ static void end_conversion(struct sim_opt *opt)
 	opt->overloaded |= overflow;
 	store_result(opt, exponent, mantissa);
 	compare(opt, (uint64_t)mantissa << exponent);
-	if (opt->channel + 1 < parts[opt->plan->part].channel_count)
+	if (opt->channel + 1 < parts[opt->part].channel_count)
 		start_conversion(opt, opt->channel + 1, opt->end_ns);
 	else
 		end_round(opt);
@@ -182,7 +203,7 @@ static void end_conversion(struct sim_opt *opt)
 
 void sim_opt_run(struct sim_opt *opt, int64_t from_ns, int64_t to_ns)
 {
-	while (opt->converting) {
+	while (opt->converting && !opt->faults.stalled) {
 		const int64_t closes_ns = opt->end_ns - READ_OUT_NS;
 		const int64_t first_ns = from_ns > opt->start_ns ? from_ns : opt->start_ns;
 		const int64_t last_ns = to_ns < closes_ns ? to_ns : closes_ns;
@@ -200,7 +221,9 @@ void sim_opt_run(struct sim_opt *opt, int64_t from_ns, int64_t to_ns)
 
 static void refuse(struct sim_opt *opt, const char *access, unsigned reg)
 {
-	sim_violate(opt->sim, "light sensor %s: %s register %02Xh", opt->plan->name, access, reg);
+	if (!opt->faults.wrong)
+		sim_violate(opt->sim, "light sensor %s: %s register %02Xh", opt->plan->name, access,
+			    reg);
 }
 
 static void write_control(struct sim_opt *opt, uint16_t value)
@@ -209,8 +232,7 @@ static void write_control(struct sim_opt *opt, uint16_t value)
 	const bool searches = mode_code(value) == MODE_FRESH_SHOT;
 
 	if (value & MUST_BE_0 || time_code(value) > LAST_TIME_CODE ||
-	    (range_code(value) > parts[opt->plan->part].last_range &&
-	     range_code(value) != AUTO_RANGE)) {
+	    (range_code(value) > parts[opt->part].last_range && range_code(value) != AUTO_RANGE)) {
 		refuse(opt, "a code that is not allowed in", CONTROL);
 		return;
 	}
@@ -227,7 +249,7 @@ static void write_register(struct sim_opt *opt, unsigned reg, uint16_t value)
 	sim_settle(opt->sim);
 	if (reg == CONTROL)
 		write_control(opt, value);
-	else if (reg == INTERRUPT && (value & ~parts[opt->plan->part].interrupt_bits) != 0x8000)
+	else if (reg == INTERRUPT && (value & ~parts[opt->part].interrupt_bits) != 0x8000)
 		refuse(opt, "a code that is not allowed in", reg);
 	else if (reg == FLAGS)
 		opt->registers[FLAGS] &= (uint16_t) ~(value ? READY : 0);
@@ -263,7 +285,7 @@ static bool i2c_start(void *device, bool reading)
 
 	(void)reading;
 	opt->transferred = 0;
-	return true;
+	return !opt->faults.absent;
 }
 
 static void i2c_write(void *device, uint8_t byte)

@@ -77,6 +77,7 @@ void sim_set_supply_v(struct sim *sim, double volts)
 {
 	sim_settle(sim);
 	sim->supply_v = volts;
+	sim_wires_refresh(sim);
 }
 
 void sim_violate(struct sim *sim, const char *format, ...)

@@ -69,7 +69,9 @@ bool sim_pin_asserted(const struct sim *sim, enum pin_role role)
 {
 	if (role == PIN_INTB)
 		return !sim_board_interrupts(sim);
-	return role == PIN_PRESENT ? sim->board.inserted : sim->asserted[role];
+	if (role == PIN_PRESENT)
+		return sim->board.inserted && !sim->fixture_faults.lid_open;
+	return sim->asserted[role];
 }
 
 static void update_bus(struct sim_port *port)

@@ -58,12 +58,18 @@ struct sim {
 	struct sim_ina228 sleep_monitor;
 	struct sim_opt light_sensors[PLAN_MAX_ZONES];
 	struct sim_fault_queue faults;
+	struct sim_fixture_faults fixture_faults;
 	struct sim_trace trace;
 
 	int64_t overcurrent_ns; /* the stretch that ends at settled_ns */
 	int64_t worst_overcurrent_ns;
 	char violation[256];
 };
+
+static inline double sim_supply_v(const struct sim *sim)
+{
+	return sim->fixture_faults.supply_wrong ? sim->fixture_faults.supply_v : sim->supply_v;
+}
 
 /* Keeps the first breach of a rule, with its time. */
 void sim_violate(struct sim *sim, const char *format, ...) PRINTF_LIKE(2, 3);

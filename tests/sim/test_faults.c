@@ -42,8 +42,8 @@ static void bad_faults_are_refused_with_the_cause(void)
 			CHECK_CONTAINS(rig.err.message, cases[i][1]);
 	rig.buses[BOARD].protocol = PROTOCOL_SPI;
 	CHECK(sim_check_fault(&rig.plan, "stuck_sda", &rig.err) == STATUS_INPUT, "no I2C at all");
-	CHECK_CONTAINS(sim_fault_help(10), "leak");
-	CHECK(!sim_fault_help(11), "the list ends");
+	CHECK_CONTAINS(sim_fault_help(0), "open:CHIP:SW:CS");
+	CHECK(!sim_fault_help(100), "the list ends");
 }
 
 static void faults_change_the_current_until_the_next_board(void)
