@@ -95,6 +95,8 @@ sanitize:
 		$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize WERROR= \
 		CFLAGS="-O2 -g -fno-omit-frame-pointer $(SANITIZERS)"
 
+include tests/usb/usb.mk
+
 # Lint
 
 lint:
