@@ -20,6 +20,16 @@ void chip_init(struct chip *chip, const struct plan *plan, size_t index, struct 
 		position_set_add(&chip->enabled, spec->control_sw, spec->control_cs);
 }
 
+static const struct chip_ops *ops(const struct chip *chip)
+{
+	return chip->spec->part->ops;
+}
+
+static enum status confirm(struct chip *chip, struct error *err)
+{
+	return ops(chip)->confirm(chip, err);
+}
+
 enum status chip_commit(struct chip *chip, struct error *err)
 {
 	const enum status status = bus_commit(chip->bus, err);
@@ -85,30 +95,30 @@ void detection_add_unplaced(struct detection *detection, unsigned reg, uint8_t b
 enum status chip_probe(struct chip *chip, struct error *err)
 {
 	chip->page = -1;
-	return chip->spec->part->ops->probe(chip, err);
+	return ops(chip)->probe(chip, err);
 }
 
 enum status chip_configure(struct chip *chip, struct error *err)
 {
 	chip->page = -1;
-	TRY(chip->spec->part->ops->reset(chip, err));
+	TRY(ops(chip)->reset(chip, err));
 	chip->page = -1; /* where a reset leaves it differs, or is not said */
 	chip_set_dark(chip);
 	memset(chip->pwm_written, 0, sizeof(chip->pwm_written));
 	TRY(chip_wait(chip, CHIP_RESET_US, err));
-	chip->spec->part->ops->configure(chip);
-	return chip->spec->part->ops->confirm(chip, err);
+	ops(chip)->configure(chip);
+	return confirm(chip, err);
 }
 
 enum status chip_set_running(struct chip *chip, bool running, struct error *err)
 {
-	chip->spec->part->ops->set_running(chip, running);
-	return chip->spec->part->ops->confirm(chip, err);
+	ops(chip)->set_running(chip, running);
+	return confirm(chip, err);
 }
 
 void chip_set_pwm(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm)
 {
-	chip->spec->part->ops->set_pwm(chip, sw, cs, pwm);
+	ops(chip)->set_pwm(chip, sw, cs, pwm);
 }
 
 void chip_set_dark(struct chip *chip)
@@ -127,7 +137,7 @@ static enum status keep_watch(struct chip *chip, struct error *err)
 {
 	if (bus_queued_us(chip->bus) < LONGEST_QUEUE_US)
 		return STATUS_OK;
-	TRY(chip->spec->part->ops->confirm(chip, err));
+	TRY(confirm(chip, err));
 	return chip_wait(chip, 0, err);
 }
 
@@ -143,7 +153,7 @@ static enum status queue_bursts(struct chip *chip, bool rising, struct error *er
 		if (end == first)
 			continue;
 		TRY(keep_watch(chip, err));
-		chip->spec->part->ops->write_pwm(chip, first, end - first);
+		ops(chip)->write_pwm(chip, first, end - first);
 		memcpy(chip->pwm_written + first, chip->pwm_wanted + first, end - first);
 	}
 	return STATUS_OK;
@@ -161,12 +171,48 @@ enum status chip_show(struct chip *chip, struct error *err)
 	if (memcmp(chip->pwm_wanted, chip->pwm_written, sizeof(chip->pwm_wanted)) == 0)
 		return STATUS_OK;
 	TRY(chip_queue_pwm(chip, err));
-	return chip->spec->part->ops->confirm(chip, err);
+	return confirm(chip, err);
 }
 
 enum status chip_detect(struct chip *chip, double budget_ma, struct detection *detection,
 			struct error *err)
 {
 	*detection = (struct detection){ 0 };
-	return chip->spec->part->ops->detect(chip, budget_ma, detection, err);
+	return ops(chip)->detect(chip, budget_ma, detection, err);
+}
+
+enum status chip_set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS], struct error *err)
+{
+	ops(chip)->set_gcc(chip, gcc);
+	return confirm(chip, err);
+}
+
+enum status chip_run_alone(struct chip *chip, bool fast, struct error *err)
+{
+	ops(chip)->run_alone(chip, fast);
+	return confirm(chip, err);
+}
+
+enum status chip_assign_engine(struct chip *chip, unsigned sw, unsigned cs, unsigned engine,
+			       struct error *err)
+{
+	ops(chip)->assign_engine(chip, sw, cs, engine);
+	return confirm(chip, err);
+}
+
+enum status chip_arm_breath(struct chip *chip, const struct plan_breath *cycle, struct error *err)
+{
+	ops(chip)->arm_breath(chip, cycle);
+	return confirm(chip, err);
+}
+
+enum status chip_start_breath(struct chip *chip, struct error *err)
+{
+	ops(chip)->start_breath(chip);
+	return confirm(chip, err);
+}
+
+enum status chip_read_breath(struct chip *chip, unsigned *finished, struct error *err)
+{
+	return ops(chip)->read_breath(chip, finished, err);
 }

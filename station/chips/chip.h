@@ -42,7 +42,8 @@ struct chip {
 	uint8_t configuration;       /* write-only on most parts */
 	uint8_t locks[8]; /* the 3733 family: reads of the page lock, awaiting a commit */
 	size_t lock_count;
-	bool too_hot; /* the IS31FL3758: its flags, as seen since chip_init() */
+	uint8_t stale_status; /* read only to clear it */
+	bool too_hot;         /* the IS31FL3758: its flags, as seen since chip_init() */
 	bool overloaded;
 	uint8_t pwm_wanted[CHIP_PWM_REGISTERS];
 	uint8_t pwm_written[CHIP_PWM_REGISTERS];
@@ -75,6 +76,27 @@ MUST_CHECK enum status chip_show(struct chip *chip, struct error *err);
  */
 MUST_CHECK enum status chip_detect(struct chip *chip, double budget_ma, struct detection *detection,
 				   struct error *err);
+
+/* The IS31FL3758 has one for every third CS, from CS1, CS2 and CS3. The others take the first. */
+MUST_CHECK enum status chip_set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS],
+				    struct error *err);
+
+/* The rest is for parts with breath engines. chip_configure() undoes it. */
+
+/* Takes the chip off SYNC and onto its own oscillator, at the slow or the fast time base. */
+MUST_CHECK enum status chip_run_alone(struct chip *chip, bool fast, struct error *err);
+
+/* Gives the position to engine 1, 2 or 3. */
+MUST_CHECK enum status chip_assign_engine(struct chip *chip, unsigned sw, unsigned cs,
+					  unsigned engine, struct error *err);
+
+/* Programs every engine alike, to begin and end dark, and clears their flags. */
+MUST_CHECK enum status chip_arm_breath(struct chip *chip, const struct plan_breath *cycle,
+				       struct error *err);
+MUST_CHECK enum status chip_start_breath(struct chip *chip, struct error *err);
+
+/* Bit n is set if engine n + 1 has finished since the last call. */
+MUST_CHECK enum status chip_read_breath(struct chip *chip, unsigned *finished, struct error *err);
 
 static inline bool position_set_has(const struct position_set *set, unsigned sw, unsigned cs)
 {

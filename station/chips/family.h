@@ -11,6 +11,7 @@ struct chip_ops {
 	enum status (*reset)(struct chip *chip, struct error *err);
 	void (*configure)(struct chip *chip);
 	void (*set_running)(struct chip *chip, bool running);
+	void (*set_gcc)(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS]);
 	/* Sets a position's bytes in chip.pwm_wanted. */
 	void (*set_pwm)(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm);
 	/* Writes part of chip.pwm_wanted, which never spans two pages. */
@@ -19,6 +20,13 @@ struct chip_ops {
 	enum status (*confirm)(struct chip *chip, struct error *err);
 	enum status (*detect)(struct chip *chip, double budget_ma, struct detection *detection,
 			      struct error *err);
+
+	/* NULL without breath engines. */
+	void (*run_alone)(struct chip *chip, bool fast);
+	void (*assign_engine)(struct chip *chip, unsigned sw, unsigned cs, unsigned engine);
+	void (*arm_breath)(struct chip *chip, const struct plan_breath *cycle);
+	void (*start_breath)(struct chip *chip);
+	enum status (*read_breath)(struct chip *chip, unsigned *finished, struct error *err);
 };
 
 extern const struct chip_ops is31fl3733_ops;

@@ -13,6 +13,8 @@ enum page {
 
 enum {
 	/* On every page. */
+	REG_INTERRUPT_MASK = 0xF0,
+	REG_INTERRUPT_STATUS = 0xF1,
 	REG_COMMAND = 0xFD,
 	REG_WRITE_LOCK = 0xFE,
 	/* Control page. */
@@ -22,16 +24,21 @@ enum {
 	 */
 	REG_CONFIGURATION = 0x00,
 	REG_GCC = 0x01,
+	REG_BREATH = 0x02,
+	REG_TIME_UPDATE = 0x0E,
 	REG_PULL_UP = 0x0F,
 	REG_RESET = 0x11,
 };
 
 enum {
 	SSD = 1 << 0,
+	B_EN = 1 << 1,
 	OSD = 1 << 2,
 	PFS_SHIFT = 4,
 	SYNC_AS_MASTER = 1 << 6,
 	SYNC_AS_SLAVE = 2 << 6,
+	IAB = 1 << 2,
+	ABM_SHIFT = 2,
 	UNLOCK = 0xC5,
 };
 
@@ -189,6 +196,11 @@ static void set_running(struct chip *chip, bool running)
 	write_function(chip, REG_CONFIGURATION, chip->configuration);
 }
 
+static void set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS])
+{
+	write_function(chip, REG_GCC, gcc[0]);
+}
+
 static void set_pwm(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm)
 {
 	for (unsigned n = 0; n < cell_count(chip); n++)
@@ -285,13 +297,73 @@ static enum status detect(struct chip *chip, double budget_ma, struct detection 
 	return STATUS_OK;
 }
 
+static void run_alone(struct chip *chip, bool fast)
+{
+	chip->configuration = (uint8_t)(SSD | (unsigned)fast << PFS_SHIFT);
+	write_function(chip, REG_CONFIGURATION, chip->configuration);
+}
+
+static void assign_engine(struct chip *chip, unsigned sw, unsigned cs, unsigned engine)
+{
+	for (unsigned n = 0; n < cell_count(chip); n++)
+		write_page(chip, PAGE_BREATH_MODE, (uint8_t)cell(chip, sw, cs, n),
+			   &(uint8_t){ (uint8_t)engine }, 1);
+}
+
+/* A ramp's code 0 is one tick, a rest's is none, and each code up doubles the time. */
+static uint8_t breath_times(unsigned ramp_ticks, unsigned rest_ticks)
+{
+	return (uint8_t)(__builtin_ctz(ramp_ticks) << 5 | __builtin_ffs((int)rest_ticks) << 1);
+}
+
+/* Whether a masked event sets its flag is not said, and IAC would wipe it after 8 ms. */
+static void arm_breath(struct chip *chip, const struct plan_breath *cycle)
+{
+	const uint8_t engine[] = {
+		breath_times(cycle->ticks[0], cycle->ticks[1]),
+		breath_times(cycle->ticks[2], cycle->ticks[3]),
+		(uint8_t)(cycle->loops >> 8),
+		(uint8_t)cycle->loops,
+	};
+
+	for (size_t i = 0; i < chip->spec->part->breath_engines; i++)
+		write_page(chip, PAGE_FUNCTION, (uint8_t)(REG_BREATH + i * sizeof(engine)), engine,
+			   sizeof(engine));
+	write_function(chip, REG_CONFIGURATION, chip->configuration);
+	write_byte(chip, REG_INTERRUPT_MASK, IAB);
+	read_bytes(chip, REG_INTERRUPT_STATUS, &chip->stale_status, 1);
+}
+
+/* The flow chart's order: the times, B_EN clear, B_EN set, and the update last. */
+static void start_breath(struct chip *chip)
+{
+	write_function(chip, REG_CONFIGURATION, chip->configuration | B_EN);
+	write_function(chip, REG_TIME_UPDATE, 0);
+}
+
+static enum status read_breath(struct chip *chip, unsigned *finished, struct error *err)
+{
+	uint8_t status = 0;
+
+	read_bytes(chip, REG_INTERRUPT_STATUS, &status, 1);
+	TRY(confirm(chip, err));
+	*finished = status >> ABM_SHIFT & 7;
+	return STATUS_OK;
+}
+
 const struct chip_ops is31fl3733_ops = {
 	.probe = probe,
 	.reset = reset,
 	.configure = configure,
 	.set_running = set_running,
+	.set_gcc = set_gcc,
 	.set_pwm = set_pwm,
 	.write_pwm = write_pwm,
 	.confirm = confirm,
 	.detect = detect,
+	.run_alone = run_alone,
+	.assign_engine = assign_engine,
+	.arm_breath = arm_breath,
+	.start_breath = start_breath,
+	.read_breath = read_breath,
 };

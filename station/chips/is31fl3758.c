@@ -80,9 +80,14 @@ static void read_function(struct chip *chip, uint8_t reg, uint8_t *data, size_t 
 	chip_queue_read(chip, header, address(chip, SPI_READ, 0, reg, header), data, size);
 }
 
+static void set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS])
+{
+	write_page(chip, 0, REG_GCC, gcc, CHIP_GCC_GROUPS);
+}
+
 static void write_gcc(struct chip *chip, uint8_t gcc)
 {
-	write_page(chip, 0, REG_GCC, (const uint8_t[]){ gcc, gcc, gcc }, CHIP_GCC_GROUPS);
+	set_gcc(chip, (const uint8_t[]){ gcc, gcc, gcc });
 }
 
 /* Three unlike bytes also show up a slipped bit or a dummy byte on SPI. */
@@ -266,6 +271,7 @@ const struct chip_ops is31fl3758_ops = {
 	.reset = reset,
 	.configure = configure,
 	.set_running = set_running,
+	.set_gcc = set_gcc,
 	.set_pwm = set_pwm,
 	.write_pwm = write_pwm,
 	.confirm = confirm,

@@ -36,6 +36,56 @@ static enum status blame_stuck_bus(struct rig *rig, size_t index, enum bus_fault
 	return STATUS_BOARD;
 }
 
+static bool is_declared(const struct plan *plan, size_t bus, unsigned address)
+{
+	for (size_t i = 0; i < plan->chip_count; i++) {
+		if (plan->chips[i].bus == bus && plan->chips[i].address == address)
+			return true;
+	}
+	return false;
+}
+
+/* An address of the part's that answers and should not, or 0. It is only read, never written. */
+static unsigned find_stray_address(struct rig *rig, const struct plan_chip *chip)
+{
+	struct bus *bus = rig->wiring.buses[chip->bus];
+	struct error ignored;
+	uint8_t byte = 0;
+
+	for (unsigned i = 0; i < chip->part->address_count && rig_look(rig, &ignored) == STATUS_OK;
+	     i++) {
+		const unsigned address = chip->part->first_address + i * chip->part->address_step;
+
+		if (is_declared(rig->plan, chip->bus, address))
+			continue;
+		bus_transfer(bus,
+			     &(struct transfer){ .target = address, .in = &byte, .in_size = 1 });
+		if (bus_commit(bus, &ignored) == STATUS_OK)
+			return address;
+	}
+	return 0;
+}
+
+static void blame_i2c_chip(struct rig *rig, size_t index)
+{
+	const struct plan_chip *chip = &rig->plan->chips[index];
+	const struct finding finding = { .cause = "no_response", .chip = index };
+	const unsigned stray = rig->step == STEP_POWER ? find_stray_address(rig, chip) : 0;
+
+	if (stray != 0)
+		record_add_finding(
+			rig->record, finding,
+			"%s does not answer at 0x%02X, but something does at 0x%02X: check how its "
+			"ADDR pins are strapped, or else that it is fitted",
+			chip->name, chip->address, stray);
+	else
+		record_add_finding(rig->record, finding,
+				   "%s does not answer at 0x%02X (%s): check that it is fitted, "
+				   "its supply, and "
+				   "its SDA, SCL and ADDR pins",
+				   chip->name, chip->address, rig->complaints[index].message);
+}
+
 static enum status blame_chips(struct rig *rig)
 {
 	for (size_t i = 0; i < rig->plan->chip_count; i++) {
@@ -51,11 +101,7 @@ static enum status blame_chips(struct rig *rig)
 				"and its SEL, CS, SCK, MOSI and MISO pins",
 				chip->name, rig->complaints[i].message);
 		else
-			record_add_finding(
-				rig->record, finding,
-				"%s does not answer at 0x%02X (%s): check that it is fitted, its "
-				"supply, and its SDA, SCL and ADDR pins",
-				chip->name, chip->address, rig->complaints[i].message);
+			blame_i2c_chip(rig, i);
 	}
 	return STATUS_BOARD;
 }

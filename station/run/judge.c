@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "run/diagnose.h"
+#include "diagnosis/diagnose.h"
 
 /* An absent bound is NAN, and no comparison with it holds. */
 enum outcome judge_reading(const struct plan_limit *limit, const struct reading *reading)
@@ -59,7 +59,11 @@ bool judge_has_failed(const struct record *record)
 			return true;
 	}
 	for (size_t i = 0; i < record->plan->led_count; i++) {
-		if (record->leds[i].open || record->leds[i].shorted)
+		if (record->leds[i].open || record->leds[i].shorted || record->leds[i].unlit)
+			return true;
+	}
+	for (size_t i = 0; i < record->plan->chip_count; i++) {
+		if (record->chip_faults[i] != 0)
 			return true;
 	}
 	return record->stop == STATUS_BOARD || record->glow_lux > 0 || count_repairs(record) > 0;
@@ -81,7 +85,7 @@ static enum outcome led_outcome(const struct record *record, size_t index)
 	bool planned = plan->steps[STEP_OPEN_SHORT];
 	enum outcome outcome = planned && !led->detected ? OUTCOME_NONE : OUTCOME_PASS;
 
-	if (led->open || led->shorted)
+	if (led->open || led->shorted || led->unlit)
 		return OUTCOME_FAIL;
 	for (enum measure_id id = 0; id < MEASURE_COUNT; id++) {
 		if (plan_scope(plan, id) != PER_LED || plan->checks_of[id].count == 0)

@@ -66,6 +66,13 @@ void record_take(struct record *record, size_t check, double value, double uncer
 	};
 }
 
+void record_forget(struct record *record, enum measure_id measure)
+{
+	const struct check_range range = record->plan->checks_of[measure];
+
+	memset(&record->readings[range.first], 0, range.count * sizeof(*record->readings));
+}
+
 void record_add_finding(struct record *record, struct finding finding, const char *format, ...)
 {
 	va_list values;

@@ -46,8 +46,19 @@ struct led_result {
 	/* Only where a ghost reading failed: the glow that this LED alone causes in other zones, */
 	double glow_percent; /* of its own light; NAN if not looked into */
 	double glow_scaling; /* and what is left of that glow at a quarter of the PWM, 0 to 1 */
+	bool unlit;          /* a sensor that works saw no light from it */
 	/* FAIL if anything of its own failed, else NONE unless all planned for it was taken. */
 	enum outcome outcome;
+};
+
+/* Faults of plan.chips[i] that no limit describes. Each fails the board. */
+enum chip_fault {
+	CHIP_BREATH_UNFINISHED = 1 << 0, /* an engine's flag never came */
+	CHIP_LACKS_FAST_CLOCK = 1 << 1,
+	CHIP_INTB_SILENT = 1 << 2,
+	CHIP_INTB_STUCK = 1 << 3,
+	CHIP_TOO_HOT = 1 << 4,
+	CHIP_OVERLOADED = 1 << 5,
 };
 
 #define FINDING_TEXT_SIZE 320
@@ -74,6 +85,7 @@ struct record {
 	const struct plan *plan;
 	struct reading *readings;
 	struct led_result *leds;
+	unsigned chip_faults[PLAN_MAX_CHIPS];
 	struct finding *findings;
 	size_t finding_count;
 	struct attachment *attachments;
@@ -96,6 +108,9 @@ MUST_CHECK struct record *record_new(const struct plan *plan);
 void record_free(struct record *record);
 
 void record_take(struct record *record, size_t check, double value, double uncertainty);
+
+/* Withdraws every reading of that measure. */
+void record_forget(struct record *record, enum measure_id measure);
 
 /* Takes all but the text from `finding`. Room is set aside in advance, so it cannot fail. */
 void record_add_finding(struct record *record, struct finding finding, const char *format, ...)

@@ -1,4 +1,5 @@
 /* What can be said of a plan only by those who will carry it out. */
+#include "diagnosis/coverage.h"
 #include "run/sequencer.h"
 #include "run/wiring.h"
 #include "steps/step.h"
@@ -44,4 +45,5 @@ void sequencer_review(const struct plan *plan, struct remarks *remarks)
 				    "this version cannot run the %s step; take it out of steps",
 				    step_name(id));
 	}
+	coverage_review(plan, remarks);
 }

@@ -110,6 +110,8 @@ enum status rig_read_voltage(struct rig *rig, double *volts, struct error *err)
 
 enum status rig_chip_did(struct rig *rig, size_t chip, enum status status, struct error *err)
 {
+	rig->record->chip_faults[chip] |= (rig->chips[chip].too_hot ? CHIP_TOO_HOT : 0U) |
+					  (rig->chips[chip].overloaded ? CHIP_OVERLOADED : 0U);
 	if (status == STATUS_BOARD)
 		rig->complaints[chip] = *err;
 	return status == STATUS_OK ? rig_look(rig, err) : status;

@@ -44,7 +44,7 @@ MUST_CHECK enum status rig_read_current(struct rig *rig, struct ina228 *monitor,
 
 MUST_CHECK enum status rig_read_voltage(struct rig *rig, double *volts, struct error *err);
 
-/* Passes on the result of a call on a chip, noting which one if it was at fault. */
+/* Passes on the result of a call on a chip, noting its fault or its alarms. */
 MUST_CHECK enum status rig_chip_did(struct rig *rig, size_t chip, enum status status,
 				    struct error *err);
 

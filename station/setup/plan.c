@@ -117,3 +117,14 @@ enum measure_scope plan_scope(const struct plan *plan, enum measure_id measure)
 
 	return scope == PER_COLOUR && plan->colour_per_led ? PER_LED : scope;
 }
+
+size_t plan_first_check(const struct plan *plan, enum measure_id measure, size_t chip)
+{
+	const struct check_range range = plan->checks_of[measure];
+
+	for (size_t i = range.first; i < range.first + range.count; i++) {
+		if (plan->checks[i].chip == chip)
+			return i;
+	}
+	return PLAN_NONE;
+}

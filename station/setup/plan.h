@@ -225,6 +225,9 @@ void plan_free(struct plan *plan);
 /* The index of the LED fitted there, or PLAN_NONE. */
 size_t plan_led_at(const struct plan *plan, size_t chip, unsigned sw, unsigned cs);
 
+/* The first check of that measure and chip, or PLAN_NONE. The chip's others follow it. */
+size_t plan_first_check(const struct plan *plan, enum measure_id measure, size_t chip);
+
 /* What this plan takes one reading of. */
 enum measure_scope plan_scope(const struct plan *plan, enum measure_id measure);
 

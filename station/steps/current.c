@@ -336,17 +336,8 @@ static void review(const struct plan *plan, struct remarks *remarks)
 	}
 	for (size_t i = 0; i < plan->chip_count; i++) {
 		const struct plan_chip *chip = &plan->chips[i];
-		const double peak_ma =
-			aperture_filtered_peak_ma(&plan->supply, part_pulse(chip, chip->gcc));
 
-		if (peak_ma > led_budget_ma(plan))
-			remarks_add(
-				remarks, REMARK_MISTAKE, chip->origin,
-				"one LED of %s puts %.0f mA on the monitor, but max_current (%.0f "
-				"mA) "
-				"leaves room for only %.0f mA; raise it, or use a smaller shunt",
-				chip->name, peak_ma, plan->max_current_ma,
-				fmax(0, led_budget_ma(plan)));
+		review_one_led(plan, chip, remarks);
 		review_limits(plan, i, &methods[i], remarks);
 		review_accuracy(chip, &methods[i], remarks);
 	}

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "diagnosis/wording.h"
 #include "run/bring_up.h"
-#include "run/wording.h"
 
 #define SLOW_OSCILLATOR 0.89
 #define READ_OUT_S 0.2e-3 /* of each exposure, in which the sensor may be blind */
@@ -13,6 +13,12 @@
 /* Whether the front end clips on a pulse is not specified, so the range must hold the peak. */
 #define FULLEST_PEAK 0.7
 #define AIMED_PEAK 0.35
+
+/* How far mains flicker moves a short reading of room light. */
+#define FLICKER 0.3
+#define DARK_NOISE_LUX 0.03
+
+static const unsigned lowest_ranges[PLAN_MAX_ZONES] = { 0 };
 
 double exposure_ripple(struct pulse pulse, unsigned exposure)
 {
@@ -106,12 +112,11 @@ static size_t first_bright_zone(const struct photometer *photometer)
 static enum status trace_stray_light(struct photometer *photometer, size_t zone, unsigned exposure,
 				     struct error *err)
 {
-	static const unsigned lowest[PLAN_MAX_ZONES] = { 0 };
 	struct rig *rig = photometer->rig;
 	const double glow_lux = photometer->darks[zone].lux;
 
 	TRY(stop_chips(rig, err));
-	TRY(expose(rig, photometer->zones, lowest, exposure, photometer->darks, err));
+	TRY(expose(rig, photometer->zones, lowest_ranges, exposure, photometer->darks, err));
 
 	const size_t bright = first_bright_zone(photometer);
 
@@ -125,7 +130,7 @@ static enum status trace_stray_light(struct photometer *photometer, size_t zone,
 			"close the lid",
 			photometer->darks[bright].lux, rig->plan->zones[bright].max_dark_lux);
 	TRY(start_chips(rig, err));
-	TRY(expose(rig, photometer->zones, lowest, exposure, photometer->darks, err));
+	TRY(expose(rig, photometer->zones, lowest_ranges, exposure, photometer->darks, err));
 	/* Had the lid been open for only a moment, the board would now be dark. */
 	photometer->board_glows = first_bright_zone(photometer) != PLAN_NONE;
 	if (photometer->board_glows)
@@ -135,12 +140,22 @@ static enum status trace_stray_light(struct photometer *photometer, size_t zone,
 
 enum status photometer_zero(struct photometer *photometer, unsigned exposure, struct error *err)
 {
-	static const unsigned lowest[PLAN_MAX_ZONES] = { 0 };
+	struct rig *rig = photometer->rig;
+	double least_lux[PLAN_MAX_ZONES] = { 0 };
 
-	TRY(show_and_settle(photometer->rig, err));
-	TRY(expose(photometer->rig, photometer->zones, lowest, exposure, photometer->darks, err));
-	/* Room light flickers with the mains, which a long exposure averages out. */
-	photometer->dark_doubt = opt4_exposure_us(exposure) < 50000 ? 0.3 : 0.05;
+	for (size_t z = 0; z < rig->plan->zone_count; z++)
+		least_lux[z] = photometer->darks[z].lux * (1 - FLICKER) -
+			       2 * photometer->darks[z].step_lux;
+	TRY(show_and_settle(rig, err));
+	TRY(expose(rig, photometer->zones, lowest_ranges, exposure, photometer->darks, err));
+	/* A long exposure averages the flicker out. */
+	photometer->dark_doubt = opt4_exposure_us(exposure) < 50000 ? FLICKER : FLICKER / 6;
+	for (size_t z = 0; z < rig->plan->zone_count; z++) {
+		if (photometer->darks[z].lux + 2 * photometer->darks[z].step_lux + DARK_NOISE_LUX <
+		    least_lux[z])
+			return SENSOR_FAILURE(&rig->lights[z].sensor, err,
+					      "sees the stray light change: close the lid");
+	}
 
 	const size_t bright = first_bright_zone(photometer);
 
@@ -203,31 +218,104 @@ static struct light less_dark(const struct photometer *photometer, size_t zone,
 	return light;
 }
 
-enum status photometer_read(struct photometer *photometer, zone_set lit, struct pulse pulse,
-			    unsigned exposure, struct light lights[PLAN_MAX_ZONES],
-			    struct error *err)
+/* The two sensors catch different pulses, so the ripple of both is left behind. */
+static void subtract_crosstalk(const struct plan *plan, struct light *lights)
+{
+	struct light all = { 0 };
+
+	for (size_t z = 0; z < plan->zone_count; z++) {
+		all.lux += lights[z].lux;
+		for (size_t i = 0; i < 3; i++)
+			all.xyz[i] += lights[z].xyz[i];
+	}
+	for (size_t z = 0; z < plan->zone_count; z++) {
+		struct light *light = &lights[z];
+		const double share = plan->zones[z].crosstalk;
+		const double stray_lux = share * (all.lux - light->lux);
+
+		light->lux -= stray_lux;
+		light->floor_lux += 2 * light->ripple * fabs(stray_lux);
+		for (size_t i = 0; i < 3; i++) {
+			const double stray = share * (all.xyz[i] - light->xyz[i]);
+
+			light->xyz[i] -= stray;
+			light->floor_xyz += light->ripple * fabs(stray);
+		}
+		light->seen = light->lux > 3 * light->floor_lux + fabs(stray_lux) / 4;
+	}
+}
+
+static enum status expose_in_range(struct photometer *photometer, zone_set lit, double duty,
+				   unsigned exposure, struct light_sample *samples,
+				   struct error *err)
 {
 	struct rig *rig = photometer->rig;
-	struct light_sample samples[PLAN_MAX_ZONES] = { 0 };
 	unsigned ranges[PLAN_MAX_ZONES] = { 0 };
 	zone_set pending = photometer->zones;
 
 	for (size_t z = 0; z < rig->plan->zone_count; z++)
 		ranges[z] = lit >> z & 1 ? photometer->ranges[z] : 0;
-	TRY(show_and_settle(rig, err));
 	for (unsigned i = 0; pending != 0; i++) {
 		if (i == RANGE_TRIES)
 			return SENSOR_FAILURE(&rig->lights[__builtin_ctz(pending)].sensor, err,
 					      "sees light too unsteady to choose a range for");
 		TRY(expose(rig, pending, ranges, exposure, samples, err));
-		TRY(review_ranges(photometer, &pending, ranges, samples, pulse.duty, err));
+		TRY(review_ranges(photometer, &pending, ranges, samples, duty, err));
 	}
 	for (size_t z = 0; z < rig->plan->zone_count; z++) {
-		lights[z] = less_dark(photometer, z, &samples[z]);
 		if (lit >> z & 1)
 			photometer->ranges[z] = ranges[z];
 	}
 	return STATUS_OK;
+}
+
+enum status photometer_read(struct photometer *photometer, const struct pattern *pattern,
+			    uint8_t pwm, unsigned exposure, struct light lights[PLAN_MAX_ZONES],
+			    struct error *err)
+{
+	struct rig *rig = photometer->rig;
+	const struct plan *plan = rig->plan;
+	struct light_sample samples[PLAN_MAX_ZONES] = { 0 };
+	struct pulse pulse = pattern_pulse(pattern, plan);
+	zone_set lit = 0;
+
+	pulse.duty *= pwm / (double)PWM_FULL;
+	for (size_t i = 0; i < pattern->count; i++)
+		lit |= 1U << plan->leds[pattern->leds[i]].zone;
+
+	/* With one LED to a zone, each sensor sees a lone pulse. */
+	const bool lone = pattern->count == (size_t)__builtin_popcount(lit);
+	const double duty =
+		lone ? pulse.duty : fmin(1, pulse.duty * pattern_evenness(pattern, plan));
+
+	pattern_set(pattern, rig, pwm);
+	TRY(show_and_settle(rig, err));
+	TRY(expose_in_range(photometer, lit, duty, exposure, samples, err));
+	pattern_set(pattern, rig, 0);
+	for (size_t z = 0; z < plan->zone_count; z++) {
+		lights[z] = less_dark(photometer, z, &samples[z]);
+		lights[z].ripple = exposure_ripple(pulse, exposure);
+	}
+	subtract_crosstalk(plan, lights);
+	for (size_t z = 0; z < plan->zone_count; z++) {
+		if ((lit >> z & 1) && lights[z].seen)
+			photometer->witnesses[z] = *pattern;
+	}
+	return STATUS_OK;
+}
+
+enum status photometer_vouch(struct photometer *photometer, size_t zone, struct error *err)
+{
+	const struct pattern witness = photometer->witnesses[zone];
+	struct light lights[PLAN_MAX_ZONES] = { 0 };
+
+	if (witness.count > 0)
+		TRY(photometer_read(photometer, &witness, PWM_FULL, OPT4_LONGEST_EXPOSURE - 1,
+				    lights, err));
+	if (lights[zone].seen)
+		return STATUS_OK;
+	return SENSOR_FAILURE(&photometer->rig->lights[zone].sensor, err,
+			      "sees none of its LEDs: check its light path and the map's zones");
 }
 
 bool review_zones(const struct plan *plan, enum step_id step, struct remarks *remarks)

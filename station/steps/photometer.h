@@ -2,17 +2,19 @@
 #ifndef STEPS_PHOTOMETER_H
 #define STEPS_PHOTOMETER_H
 
-#include "run/rig.h"
+#include "steps/pattern.h"
 
 /* 12.7 ms: the shortest that resolves a faint glow. */
 #define QUICK_EXPOSURE 5
 
 struct light {
 	double lux;
-	double floor_lux; /* the error that does not shrink with the light: steps, and the dark */
+	double floor_lux; /* the error from steps, the dark level and crosstalk */
 	double xyz[3];
 	double xyz_span[3];
 	double floor_xyz;
+	double ripple; /* as a share of the light */
+	bool seen;     /* clearly brighter than dark */
 };
 
 /* A set of zones: bit n is plan.zones[n]. */
@@ -23,8 +25,9 @@ struct photometer {
 	zone_set zones;                  /* those that it reads */
 	unsigned ranges[PLAN_MAX_ZONES]; /* what suited each when it was last lit */
 	struct light_sample darks[PLAN_MAX_ZONES];
-	double dark_doubt; /* as a share of the dark level */
-	bool board_glows;  /* with every LED off; it has a finding, and no reading is of use */
+	struct pattern witnesses[PLAN_MAX_ZONES]; /* what each was last seen to see */
+	double dark_doubt;                        /* as a share of the dark level */
+	bool board_glows; /* with every LED off; that fails it, and no reading is of use */
 };
 
 /* The zones that have LEDs. */
@@ -32,17 +35,19 @@ zone_set zones_in_use(const struct plan *plan);
 
 void photometer_init(struct photometer *photometer, struct rig *rig, zone_set zones);
 
-/* The board must be dark. More light than a zone's max_dark is a station fault. */
+/* The board must be dark. More light than a zone's max_dark is a station fault, and so is
+ * less than the time before, which would have hidden a glow in the readings between. */
 MUST_CHECK enum status photometer_zero(struct photometer *photometer, unsigned exposure,
 				       struct error *err);
 
-/*
- * Shows the pattern that has been set, and reads it. `lit` are the zones that have LEDs on, and
- * `pulse` is the shape of their light. An overload is never a reading.
- */
-MUST_CHECK enum status photometer_read(struct photometer *photometer, zone_set lit,
-				       struct pulse pulse, unsigned exposure,
+/* Lights the pattern and reads it, less the declared crosstalk. An overload is never a reading. */
+MUST_CHECK enum status photometer_read(struct photometer *photometer, const struct pattern *pattern,
+				       uint8_t pwm, unsigned exposure,
 				       struct light lights[PLAN_MAX_ZONES], struct error *err);
+
+/* Before LEDs are blamed for giving no light: a station fault unless the sensor can see others. */
+MUST_CHECK enum status photometer_vouch(struct photometer *photometer, size_t zone,
+					struct error *err);
 
 /* The most that a reading is off, as a share, for catching a pulse too many or too few. */
 double exposure_ripple(struct pulse pulse, unsigned exposure);

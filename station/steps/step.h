@@ -19,11 +19,18 @@ const struct step *step_for(enum step_id id);
 extern const struct step power_step;
 extern const struct step open_short_step;
 extern const struct step current_step;
+extern const struct step ghosting_step;
+extern const struct step breath_step;
+extern const struct step light_step;
+extern const struct step colour_step;
 
 /*
  * A mistake if no reading with this uncertainty, in the limit's unit, could ever be inside it.
  * Returns whether one could.
  */
 bool review_resolution(const struct plan_check *check, double uncertainty, struct remarks *remarks);
+
+/* A mistake if even one of the chip's LEDs would pass max_current or clip the monitor. */
+void review_one_led(const struct plan *plan, const struct plan_chip *chip, struct remarks *remarks);
 
 #endif

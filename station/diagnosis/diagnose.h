@@ -1,6 +1,6 @@
 /* Turns symptoms into causes, in a technician's words. */
-#ifndef RUN_DIAGNOSE_H
-#define RUN_DIAGNOSE_H
+#ifndef DIAGNOSIS_DIAGNOSE_H
+#define DIAGNOSIS_DIAGNOSE_H
 
 #include "run/record.h"
 

@@ -1,4 +1,4 @@
-#include "run/wording.h"
+#include "diagnosis/wording.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -17,6 +17,18 @@ struct phrase phrase_led(const struct plan *plan, size_t led)
 	else
 		snprintf(phrase.text, sizeof(phrase.text), "The %s%sLED at %s SW%u CS%u", colour,
 			 gap, chip, spec->sw, spec->cs);
+	return phrase;
+}
+
+struct phrase phrase_subject(const struct plan *plan, const struct plan_check *check)
+{
+	const char *colour = check->colour == PLAN_NONE ? "" : plan->colours[check->colour];
+	struct phrase phrase;
+
+	if (check->led != PLAN_NONE)
+		return phrase_led(plan, check->led);
+	snprintf(phrase.text, sizeof(phrase.text), "The %s%sLEDs of %s", colour, *colour ? " " : "",
+		 plan->chips[check->chip].name);
 	return phrase;
 }
 
