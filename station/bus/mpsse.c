@@ -43,7 +43,11 @@ enum {
 #define MARKER_REPLY_BYTES 4
 
 #define GRACE_US 250000 /* beyond a batch's own run time */
+
+/* A run may open both channels of a dead adapter twice, and must still end within 2 s. */
 #define START_TRIES 3
+#define START_RETRY_US 200000 /* no further try begins after this */
+#define START_REPLY_US 60000
 #define START_PAUSE_US 50000 /* what FTDI's samples wait after a change of mode */
 
 struct mpsse {
@@ -307,7 +311,7 @@ static enum status send_and_skip_stale(struct mpsse *mpsse, struct error *err)
 
 	TRY(send_batch(mpsse, marker, err));
 
-	const int64_t deadline_us = host_now_us(&mpsse->host) + GRACE_US / 2;
+	const int64_t deadline_us = host_now_us(&mpsse->host) + START_REPLY_US;
 
 	TRY(receive(mpsse, tail, sizeof(tail), deadline_us, err));
 	for (size_t skipped = 0; memcmp(tail, marker, sizeof(tail)) != 0; skipped++) {
@@ -333,6 +337,18 @@ static enum status try_start(struct mpsse *mpsse, int64_t pause_us, struct error
 	return mpsse_commit(mpsse, err);
 }
 
+static enum status start(struct mpsse *mpsse, struct error *err)
+{
+	const int64_t give_up_us = host_now_us(&mpsse->host) + START_RETRY_US;
+	enum status status = try_start(mpsse, 0, err);
+
+	for (unsigned i = 1; i < START_TRIES; i++) {
+		if (status != STATUS_OK && host_now_us(&mpsse->host) < give_up_us)
+			status = try_start(mpsse, START_PAUSE_US, err);
+	}
+	return status;
+}
+
 enum status mpsse_open(struct host host, const struct channel_id *id,
 		       const struct mpsse_setup *setup, struct mpsse **mpsse, struct error *err)
 {
@@ -350,14 +366,11 @@ enum status mpsse_open(struct host host, const struct channel_id *id,
 		free(fresh);
 		return status;
 	}
-	for (unsigned i = 0; i < START_TRIES; i++) {
-		status = try_start(fresh, i == 0 ? 0 : START_PAUSE_US, err);
-		if (status == STATUS_OK) {
-			*mpsse = fresh;
-			return STATUS_OK;
-		}
-	}
-	mpsse_close(fresh);
+	status = start(fresh, err);
+	if (status == STATUS_OK)
+		*mpsse = fresh;
+	else
+		mpsse_close(fresh);
 	return status;
 }
 

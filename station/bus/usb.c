@@ -13,6 +13,7 @@
 #define FTDI_VENDOR 0x0403
 #define LATENCY_MS 2 /* the least that FTDI's own driver allows */
 #define TIMEOUT_MS 250
+#define US_ENGLISH 0x0409 /* the one language of FTDI's strings */
 
 #define PERMISSION_CURE                                                                            \
 	"install the udev rule (docs/fixture.md), join group plugdev, then replug the adapter"
@@ -62,23 +63,48 @@ static void read_port(libusb_device *device, struct usb_adapter *adapter)
 		length += sprintf(adapter->port + length, "%c%u", i == 0 ? '-' : '.', ports[i]);
 }
 
-static void read_serial(libusb_device *device, uint8_t index, struct usb_adapter *adapter)
+/* libusb's own call for this waits a whole second for an adapter that has hung. */
+static bool read_serial(libusb_device_handle *handle, uint8_t index, struct usb_adapter *adapter)
+{
+	uint8_t utf16[2 * sizeof(adapter->serial)]; /* after two bytes of header */
+	const int size = libusb_control_transfer(
+		handle, LIBUSB_ENDPOINT_IN, LIBUSB_REQUEST_GET_DESCRIPTOR,
+		LIBUSB_DT_STRING << 8 | index, US_ENGLISH, utf16, sizeof(utf16), TIMEOUT_MS);
+
+	for (int i = 2; i + 1 < size; i += 2) {
+		const bool printable = utf16[i] >= ' ' && utf16[i] <= '~' && utf16[i + 1] == 0;
+
+		adapter->serial[i / 2 - 1] = (char)(printable ? utf16[i] : '?');
+	}
+	/* A stall is an answer: there is no such string. */
+	return size >= 0 || size == LIBUSB_ERROR_PIPE;
+}
+
+/* Index 0 is no serial. */
+static void look_inside(libusb_device *device, uint8_t serial_index, struct usb_adapter *adapter)
 {
 	libusb_device_handle *handle = NULL;
 	const int result = libusb_open(device, &handle);
 
 	adapter->denied = result == LIBUSB_ERROR_ACCESS;
+	adapter->silent = result < 0 && !adapter->denied;
 	if (result < 0)
 		return;
-	if (index == 0 ||
-	    libusb_get_string_descriptor_ascii(handle, index, (unsigned char *)adapter->serial,
-					       sizeof(adapter->serial) - 1) < 0)
-		adapter->serial[0] = '\0';
+	adapter->silent = serial_index != 0 && !read_serial(handle, serial_index, adapter);
 	libusb_close(handle);
 }
 
-/* libftdi's own search stops at the first adapter that has no serial or that it may not open. */
-static enum status take_census(struct ftdi_context *ftdi, struct census *census, struct error *err)
+static bool could_be(const struct usb_adapter *adapter, const struct channel_id *id)
+{
+	return adapter->model == id->model && (!id->port || strcmp(id->port, adapter->port) == 0);
+}
+
+/*
+ * Lists the adapters that could be `wanted`, or all if that is NULL, and troubles no other.
+ * libftdi's own search stops at the first adapter that has no serial or that it may not open.
+ */
+static enum status take_census(struct ftdi_context *ftdi, const struct channel_id *wanted,
+			       struct census *census, struct error *err)
 {
 	const ssize_t count = libusb_get_device_list(ftdi->usb_ctx, &census->all);
 
@@ -93,7 +119,10 @@ static enum status take_census(struct ftdi_context *ftdi, struct census *census,
 		    !identify(&descriptor, &adapter->model))
 			continue;
 		read_port(census->all[i], adapter);
-		read_serial(census->all[i], descriptor.iSerialNumber, adapter);
+		if (wanted && !could_be(adapter, wanted))
+			continue;
+		look_inside(census->all[i],
+			    !wanted || wanted->serial ? descriptor.iSerialNumber : 0, adapter);
 		census->devices[census->count++] = census->all[i];
 	}
 	return STATUS_OK;
@@ -118,7 +147,7 @@ enum status usb_list(struct usb_adapter adapters[USB_MAX_ADAPTERS], size_t *coun
 
 	TRY(new_context(&ftdi, err));
 
-	const enum status status = take_census(ftdi, &census, err);
+	const enum status status = take_census(ftdi, NULL, &census, err);
 
 	if (status == STATUS_OK) {
 		memcpy(adapters, census.adapters, sizeof(census.adapters));
@@ -134,14 +163,14 @@ static enum status choose(const struct census *census, const struct channel_id *
 {
 	const char *model = adapter_kind(id->model)->name;
 	const struct usb_adapter *denied = NULL;
+	const struct usb_adapter *silent = NULL;
 
 	*chosen = census->count;
 	for (size_t i = 0; i < census->count; i++) {
 		const struct usb_adapter *adapter = &census->adapters[i];
 
-		if (adapter->model != id->model ||
-		    (id->port && strcmp(id->port, adapter->port) != 0))
-			continue;
+		if (adapter->silent)
+			silent = adapter;
 		if (adapter->denied)
 			denied = adapter;
 		if (id->serial && strcmp(id->serial, adapter->serial) != 0)
@@ -160,6 +189,10 @@ static enum status choose(const struct census *census, const struct channel_id *
 		return FAILURE(err, STATUS_STATION,
 			       "no permission to open the %s at port %s; " PERMISSION_CURE, model,
 			       denied->port);
+	if (silent)
+		return FAILURE(err, STATUS_STATION,
+			       "the %s at port %s does not answer; plug it in again", model,
+			       silent->port);
 	return FAILURE(err, STATUS_STATION,
 		       "no %s%s%s%s%s is plugged in; `ledstation doctor` lists the adapters", model,
 		       id->serial ? " with serial " : "", id->serial ? id->serial : "",
@@ -202,7 +235,7 @@ static enum status usb_open(void *context, const struct channel_id *id, void **l
 	(void)context;
 	TRY(new_context(&ftdi, err));
 
-	enum status status = take_census(ftdi, &census, err);
+	enum status status = take_census(ftdi, id, &census, err);
 
 	if (status == STATUS_OK) {
 		status = claim(ftdi, &census, id, err);

@@ -13,6 +13,7 @@ struct usb_adapter {
 	char port[40];
 	char serial[64]; /* empty if it has none, or if it cannot be read */
 	bool denied;     /* this user may not open it */
+	bool silent;     /* it does not answer */
 };
 
 /* Real adapters, through libftdi1, and the real clock. There is nothing to free. */
