@@ -114,6 +114,34 @@ static void connecting_cuts_the_power_that_a_killed_run_left_on(void)
 	station_close(&station);
 }
 
-SUITE(TEST(a_clock_is_never_faster_than_asked), TEST(a_long_queue_is_split_to_fit_each_fifo),
+/* A START, the monitor's address for reading and its ACK; then it begins to send a 0. */
+static void a_sensor_left_in_the_middle_of_a_byte_is_clocked_free(void)
+{
+	const uint16_t lines = MPSSE_CLOCK | MPSSE_DATA_OUT;
+	const struct mpsse_setup setup = { .divisor = 49, .three_phase = true };
+	struct station station;
+	struct mpsse *killed = NULL;
+	struct error err;
+	uint8_t nack = 0;
+	uint8_t sda = 0;
+
+	station_cook(&station, &(struct recipe){ .board = "steps = open_short" }, 1);
+	REQUIRE(mpsse_open(sim_host(station.sim), &station.plan->buses[1].id, &setup, &killed,
+			   &err) == STATUS_OK);
+	mpsse_set_pins(killed, lines, (struct pin_levels){ MPSSE_CLOCK, MPSSE_CLOCK }, 2000);
+	mpsse_set_pins(killed, lines, (struct pin_levels){ MPSSE_CLOCK, lines }, 1000);
+	mpsse_set_pins(killed, lines, (struct pin_levels){ 0, lines }, 1000);
+	mpsse_write_bytes(killed, &(uint8_t){ 0x40 << 1 | 1 }, 1);
+	mpsse_set_pins(killed, lines, (struct pin_levels){ 0, MPSSE_CLOCK }, 0);
+	mpsse_read_bit(killed, (struct mpsse_reply){ &nack, 1, 0 });
+	mpsse_get_pins(killed, 0, (struct mpsse_reply){ &sda, MPSSE_DATA_IN, 0 });
+	REQUIRE(mpsse_commit(killed, &err) == STATUS_OK && !nack && !sda);
+	mpsse_close(killed);
+	EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
+	station_close(&station);
+}
+
+SUITE(TEST(a_sensor_left_in_the_middle_of_a_byte_is_clocked_free),
+      TEST(a_clock_is_never_faster_than_asked), TEST(a_long_queue_is_split_to_fit_each_fifo),
       TEST(a_missing_ack_and_a_stuck_line_are_told_apart),
       TEST(connecting_cuts_the_power_that_a_killed_run_left_on))

@@ -22,14 +22,6 @@ void libusb_exit(libusb_context *ctx)
 	free(ctx);
 }
 
-static int take_error(struct site *site)
-{
-	const int error = site->trouble.next_error;
-
-	site->trouble.next_error = 0;
-	return error;
-}
-
 ssize_t libusb_get_device_list(libusb_context *ctx, libusb_device ***list)
 {
 	const struct machine *machine = standin_machine();
@@ -44,8 +36,8 @@ ssize_t libusb_get_device_list(libusb_context *ctx, libusb_device ***list)
 		struct site *site = machine->sites[i];
 
 		site_enter(site);
-		if (site->trouble.next_error == LIBUSB_ERROR_IO)
-			error = take_error(site);
+		if (site_take_error(site, LIBUSB_ERROR_IO))
+			error = LIBUSB_ERROR_IO;
 		for (size_t n = 0; n < site->device_count && !site->trouble.unplugged; n++)
 			devices[count++] = &site->devices[n];
 		/* Listing takes no time, even while another thread is in a transfer. */
@@ -91,8 +83,8 @@ int libusb_open(libusb_device *dev, libusb_device_handle **dev_handle)
 		return leave(site, LIBUSB_ERROR_NO_DEVICE);
 	if (site->trouble.denied)
 		return leave(site, LIBUSB_ERROR_ACCESS);
-	if (site->trouble.next_error == LIBUSB_ERROR_IO)
-		return leave(site, take_error(site));
+	if (site_take_error(site, LIBUSB_ERROR_IO))
+		return leave(site, LIBUSB_ERROR_IO);
 	*dev_handle = malloc(sizeof(**dev_handle));
 	if (!*dev_handle)
 		return leave(site, LIBUSB_ERROR_NO_MEM);
@@ -129,7 +121,7 @@ static int enter(const libusb_device_handle *handle, int interface)
 		return LIBUSB_ERROR_NO_DEVICE;
 	if (interface < 0 || (unsigned)interface >= device_channel_count(handle->device))
 		return LIBUSB_ERROR_NOT_FOUND;
-	return site->trouble.next_error == LIBUSB_ERROR_IO ? take_error(site) : LIBUSB_SUCCESS;
+	return site_take_error(site, LIBUSB_ERROR_IO) ? LIBUSB_ERROR_IO : LIBUSB_SUCCESS;
 }
 
 int libusb_get_configuration(libusb_device_handle *dev, int *config)
@@ -220,12 +212,12 @@ int libusb_release_interface(libusb_device_handle *dev_handle, int interface_num
 
 static int64_t deadline_in(const struct site *site, unsigned timeout_ms)
 {
-	return site->now_ns + (timeout_ms ? timeout_ms : LONGEST_WAIT_MS) * STANDIN_MS;
+	return site_now_ns(site) + (timeout_ms ? timeout_ms : LONGEST_WAIT_MS) * STANDIN_MS;
 }
 
 static int time_out(struct site *site, int64_t deadline_ns)
 {
-	site_pass_time(site, deadline_ns - site->now_ns);
+	site_pass_time(site, deadline_ns - site_now_ns(site));
 	return LIBUSB_ERROR_TIMEOUT;
 }
 
@@ -240,7 +232,7 @@ int libusb_control_transfer(libusb_device_handle *dev_handle, uint8_t request_ty
 
 	if (result < 0)
 		return leave(site, result);
-	if (site->trouble.hung || take_error(site))
+	if (site->trouble.hung || site_take_error(site, LIBUSB_ERROR_TIMEOUT))
 		return leave(site, time_out(site, deadline_in(site, timeout)));
 	return leave(site, device_control(dev_handle->device, &setup, data));
 }
@@ -267,13 +259,12 @@ static int transfer(struct site *site, struct channel *channel, bool in, uint8_t
 {
 	if (site->trouble.hung || site->trouble.bulk_hung)
 		return time_out(site, deadline_ns);
-	if (!take_error(site))
+	if (!site_take_error(site, LIBUSB_ERROR_TIMEOUT))
 		return in ? channel_read(site, channel, data, size, done, deadline_ns)
 			  : channel_write(site, channel, data, size, done, deadline_ns);
 	/* Some of a write that times out has got through: anything from none of it to all. */
 	if (!in)
-		channel_write(site, channel, data, sim_random_next(&site->random) % (size + 1),
-			      done, deadline_ns);
+		channel_write(site, channel, data, site_draw(site, 0, size), done, deadline_ns);
 	return time_out(site, deadline_ns);
 }
 

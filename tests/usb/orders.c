@@ -44,7 +44,7 @@ static void order_later(struct site *site, const char *rest)
 
 		if (later->text[0])
 			continue;
-		later->call = number_in(rest);
+		later->call = after(rest, "power") ? STANDIN_AT_POWER : number_in(rest);
 		snprintf(later->text, sizeof(later->text), "%s", order);
 		return;
 	}
@@ -130,31 +130,36 @@ static void order_empty_reads(struct site *site, const char *count)
 	site->trouble.empty_reads = (unsigned)number_in(count);
 }
 
-/* What a killed program leaves: the board on, replies unread, and a 64 KiB write barely begun. */
+/* Each engine takes whatever comes next for the data of a 64 KiB write. */
+static void order_jam(struct site *site, const char *rest)
+{
+	static const uint8_t long_write[] = { 0x11, 0xFF, 0xFF };
+	struct sim *sim = sim_of(site);
+
+	(void)rest;
+	for (size_t bus = 0; bus < site->plan->bus_count; bus++)
+		sim_port_push(sim_port_of(sim, bus), long_write, sizeof(long_write));
+}
+
+/* What a killed program leaves: the board on, replies unread, and the engines jammed. */
 static void order_crashed(struct site *site, const char *rest)
 {
-	(void)rest;
-	(void)sim_of(site);
-	for (size_t bus = 0; bus < site->plan->bus_count; bus++) {
-		const struct plan_pin *power = &site->plan->pins[PIN_POWER];
-		const bool high_byte = power->wired && power->bus == bus && power->bit >= 8;
-		const uint8_t pin = power->wired && power->bus == bus ? 1U << power->bit % 8 : 0;
-		const uint8_t commands[] = {
-			high_byte ? 0x82 : 0x80,
-			power->inverted ? 0 : pin,
-			pin, /* board on */
-			0x81,
-			0xAA,
-			0xAA,
-			0x87, /* replies */
-			0x11,
-			0xFF,
-			0xFF, /* long write */
-		};
+	static const uint8_t ask_for_replies[] = { 0x81, 0xAA, 0xAA, 0x87 };
+	struct sim *sim = sim_of(site);
+	const struct plan_pin *power = &site->plan->pins[PIN_POWER];
+	const uint8_t pin = (uint8_t)(1U << power->bit % 8);
+	const uint8_t switch_on[] = { power->bit < 8 ? 0x80 : 0x82, power->inverted ? 0 : pin,
+				      pin };
 
-		sim_port_set_mpsse(sim_port_of(site->sim, bus), true);
-		sim_port_push(sim_port_of(site->sim, bus), commands, sizeof(commands));
+	for (size_t bus = 0; bus < site->plan->bus_count; bus++) {
+		struct sim_port *port = sim_port_of(sim, bus);
+
+		sim_port_set_mpsse(port, true);
+		if (power->wired && power->bus == bus)
+			sim_port_push(port, switch_on, sizeof(switch_on));
+		sim_port_push(port, ask_for_replies, sizeof(ask_for_replies));
 	}
+	order_jam(site, rest);
 	site_pass_time(site, STANDIN_MS);
 }
 
@@ -211,6 +216,7 @@ static void obey_one(struct site *site, const char *order)
 		{ "timeout", order_timeout },
 		{ "io_error", order_io_error },
 		{ "empty_reads", order_empty_reads },
+		{ "jam", order_jam },
 		{ "crashed", order_crashed },
 		{ "orders", order_orders },
 		{ "report", order_report },
@@ -262,12 +268,18 @@ static void obey_file(struct site *site)
 	unlink(site->orders_path);
 }
 
+static bool is_due(const struct site *site, const struct later_order *later)
+{
+	return later->call == STANDIN_AT_POWER ? sim_board_powered(sim_of(site))
+					       : later->call <= site->calls;
+}
+
 void site_obey_due(struct site *site)
 {
 	for (size_t i = 0; i < STANDIN_MAX_LATER; i++) {
 		struct later_order *later = &site->later[i];
 
-		if (later->text[0] && later->call <= site->calls) {
+		if (later->text[0] && is_due(site, later)) {
 			site_obey(site, later->text);
 			later->text[0] = '\0';
 		}

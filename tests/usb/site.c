@@ -104,7 +104,6 @@ struct site *site_add(const struct plan *plan, struct sim *sim, uint64_t seed)
 
 	site->plan = plan;
 	site->sim = sim;
-	site->now_ns = sim_now_ns(sim);
 	for (size_t bus = 0; bus < plan->bus_count; bus++) {
 		const struct channel_id *id = &plan->buses[bus].id;
 		size_t first = 0;
@@ -179,29 +178,47 @@ static void sleep_until(int64_t due_ns)
 void site_use_real_time(struct site *site)
 {
 	site->real_time = true;
-	site->epoch_ns = real_now_ns() - site->now_ns;
+	site->epoch_ns = real_now_ns() - site_now_ns(site);
 }
 
 void site_pass_time(struct site *site, int64_t ns)
 {
-	if (ns > 0)
-		site->now_ns += ns;
 	if (site->sim)
-		sim_advance(site->sim, site->now_ns);
+		sim_advance(site->sim, sim_now_ns(site->sim) + ns);
+	else if (ns > 0)
+		site->bare_now_ns += ns;
+}
+
+int64_t site_now_ns(const struct site *site)
+{
+	return site->sim ? sim_now_ns(site->sim) : site->bare_now_ns;
+}
+
+bool site_take_error(struct site *site, int error)
+{
+	if (site->trouble.next_error != error)
+		return false;
+	site->trouble.next_error = 0;
+	return true;
+}
+
+size_t site_draw(struct site *site, size_t least, size_t most)
+{
+	return least + (size_t)(sim_random_next(&site->random) % (most - least + 1));
 }
 
 void site_enter(struct site *site)
 {
 	pthread_mutex_lock(&site->lock);
 	if (site->real_time)
-		site_pass_time(site, real_now_ns() - site->epoch_ns - site->now_ns);
+		site_pass_time(site, real_now_ns() - site->epoch_ns - site_now_ns(site));
 	site->calls++;
 	site_obey_due(site);
 }
 
 void site_leave(struct site *site)
 {
-	const int64_t due_ns = site->real_time ? site->epoch_ns + site->now_ns : 0;
+	const int64_t due_ns = site->real_time ? site->epoch_ns + site_now_ns(site) : 0;
 
 	pthread_mutex_unlock(&site->lock);
 	sleep_until(due_ns);

@@ -58,6 +58,8 @@ struct trouble {
 	unsigned empty_reads;
 };
 
+#define STANDIN_AT_POWER UINT64_MAX
+
 struct later_order {
 	uint64_t call;
 	char text[STANDIN_ORDER_SIZE];
@@ -75,8 +77,9 @@ struct site {
 	int64_t round_trip_ns;
 
 	bool real_time;
-	int64_t epoch_ns; /* the real clock when the site's was 0 */
-	int64_t now_ns;
+	int64_t epoch_ns;    /* the real clock when the site's was 0 */
+	int64_t bare_now_ns; /* the clock, where there is no simulator to keep it */
+	struct host_ops ops; /* of site_usb_host() */
 
 	uint64_t calls;
 	unsigned plugging;
@@ -120,6 +123,13 @@ void site_enter(struct site *site); /* counts the call, and obeys the orders tha
 void site_pass_time(struct site *site, int64_t ns);
 void site_leave(struct site *site);
 
+int64_t site_now_ns(const struct site *site);
+
+/* Whether that error was ordered for the next call. It happens once. */
+bool site_take_error(struct site *site, int error);
+
+size_t site_draw(struct site *site, size_t least, size_t most);
+
 /* orders.c */
 
 /* Orders are separated by semicolons or newlines. */
@@ -138,8 +148,13 @@ void site_report(const struct site *site);
 unsigned device_channel_count(const struct libusb_device *device);
 int device_read_string(const struct libusb_device *device, uint8_t index, uint8_t *data, int size);
 
-/* transfers.c: these return libusb's codes, and are called between site_enter() and _leave(). */
+/* transfers.c */
 
+/* Waits for replies, or for the latency timer, and spoils them as ordered. `port` may be NULL. */
+size_t site_await_replies(struct site *site, struct sim_port *port, uint8_t *data, size_t room,
+			  int64_t timer_ns);
+
+/* These return libusb's codes, and are called between site_enter() and site_leave(). */
 int device_control(struct libusb_device *device, const struct libusb_control_setup *setup,
 		   uint8_t *data);
 int channel_write(struct site *site, struct channel *channel, const uint8_t *data, size_t size,

@@ -102,7 +102,7 @@ int channel_write(struct site *site, struct channel *channel, const uint8_t *dat
 	site_pass_time(site, site->round_trip_ns / 2);
 	*done = channel->port && size ? sim_port_push(channel->port, data, size) : size;
 	while (*done < size) {
-		if (site->now_ns >= deadline_ns) {
+		if (site_now_ns(site) >= deadline_ns) {
 			sim_port_write_timed_out(channel->port);
 			return LIBUSB_ERROR_TIMEOUT;
 		}
@@ -112,26 +112,20 @@ int channel_write(struct site *site, struct channel *channel, const uint8_t *dat
 	return LIBUSB_SUCCESS;
 }
 
-static size_t draw_up_to(struct site *site, size_t most)
-{
-	return 1 + (size_t)(sim_random_next(&site->random) % most);
-}
-
 /* Half of the time it is the worst that a crashed station could leave: echoes of bad opcodes. */
 static size_t make_stale_bytes(struct site *site, uint8_t *data, size_t room)
 {
-	const bool echoes = sim_random_flip(&site->random);
-	const size_t size = echoes ? 2 * draw_up_to(site, 4) : draw_up_to(site, room);
+	const bool echoes = room >= 8 && site_draw(site, 0, 1);
+	const size_t size = echoes ? 2 * site_draw(site, 1, 4) : site_draw(site, 1, room);
 
-	for (size_t i = 0; i < size; i++) {
-		const uint8_t random = (uint8_t)sim_random_next(&site->random);
-
-		data[i] = !echoes ? random : i % 2 ? 0xAA | (random & 1) : 0xFA;
-	}
+	for (size_t i = 0; i < size; i++)
+		data[i] = (uint8_t)(!echoes ? site_draw(site, 0, 0xFF)
+				    : i % 2 ? site_draw(site, 0xAA, 0xAB)
+					    : 0xFA);
 	return size;
 }
 
-static size_t take_replies(struct site *site, struct channel *channel, uint8_t *data, size_t room,
+static size_t take_replies(struct site *site, struct sim_port *port, uint8_t *data, size_t room,
 			   bool timer_ran_out)
 {
 	struct trouble *trouble = &site->trouble;
@@ -140,60 +134,58 @@ static size_t take_replies(struct site *site, struct channel *channel, uint8_t *
 		trouble->stale_read = false;
 		return make_stale_bytes(site, data, room);
 	}
-	if (!channel->port || trouble->mute || trouble->empty_reads > 0)
+	if (!port || trouble->mute || trouble->empty_reads > 0)
 		return 0;
 
-	const size_t most = trouble->short_read ? draw_up_to(site, 3) : room;
-	size_t size = sim_port_pop(channel->port, data, most, timer_ran_out);
+	const size_t most = trouble->short_read ? site_draw(site, 1, room < 6 ? room : 6) : room;
+	size_t size = sim_port_pop(port, data, most, timer_ran_out);
 
 	if (size > 0 && trouble->short_read) {
 		trouble->short_read = false;
 		trouble->empty_reads = 1; /* or libftdi would hide it */
 	} else if (size > 0 && trouble->lossy_read) {
-		const size_t lost = draw_up_to(site, size) - 1;
+		const size_t lost = site_draw(site, 0, --size);
 
 		trouble->lossy_read = false;
-		memmove(data + lost, data + lost + 1, --size - lost);
+		memmove(data + lost, data + lost + 1, size - lost);
 	}
 	return size;
 }
 
-/* Returns the packet's size, or 0 if none came in time. */
-static size_t await_packet(struct site *site, struct channel *channel, uint8_t *packet,
-			   int64_t deadline_ns)
+size_t site_await_replies(struct site *site, struct sim_port *port, uint8_t *data, size_t room,
+			  int64_t timer_ns)
 {
-	for (; site->now_ns < deadline_ns; site_pass_time(site, RETRY_NS)) {
-		const bool ran_out =
-			site->now_ns >= channel->sent_ns + channel->latency_ms * STANDIN_MS;
-		const size_t size = take_replies(site, channel, packet + STATUS_BYTES,
-						 site->packet_size - STATUS_BYTES, ran_out);
+	for (;; site_pass_time(site, RETRY_NS)) {
+		const bool ran_out = site_now_ns(site) >= timer_ns;
+		const size_t size = take_replies(site, port, data, room, ran_out);
 
-		if (size == 0 && !ran_out)
-			continue;
-		if (size == 0 && site->trouble.empty_reads > 0)
+		if (size == 0 && ran_out && site->trouble.empty_reads > 0)
 			site->trouble.empty_reads--;
-		packet[0] = MODEM_STATUS;
-		packet[1] = LINE_STATUS;
-		channel->sent_ns = site->now_ns;
-		return STATUS_BYTES + size;
+		if (size > 0 || ran_out)
+			return size;
 	}
-	return 0;
 }
 
 /* A transfer ends at the first packet that is not full. */
 int channel_read(struct site *site, struct channel *channel, uint8_t *data, size_t size,
 		 size_t *done, int64_t deadline_ns)
 {
-	uint8_t packet[512];
+	uint8_t packet[512] = { MODEM_STATUS, LINE_STATUS };
 	size_t length = site->packet_size;
 
 	for (*done = 0; length == site->packet_size && *done < size; *done += length) {
-		length = await_packet(site, channel, packet, deadline_ns);
-		if (length == 0)
+		const int64_t timer_ns = channel->sent_ns + channel->latency_ms * STANDIN_MS;
+
+		length = STATUS_BYTES +
+			 site_await_replies(site, channel->port, packet + STATUS_BYTES,
+					    site->packet_size - STATUS_BYTES,
+					    timer_ns < deadline_ns ? timer_ns : deadline_ns);
+		if (length == STATUS_BYTES && timer_ns > deadline_ns)
 			return LIBUSB_ERROR_TIMEOUT;
 		if (length > size - *done)
 			return LIBUSB_ERROR_OVERFLOW;
 		memcpy(data + *done, packet, length);
+		channel->sent_ns = site_now_ns(site);
 	}
 	site_pass_time(site, site->round_trip_ns / 2);
 	return LIBUSB_SUCCESS;

@@ -1,7 +1,7 @@
 # The stand-in for libusb: see docs/usb.md.
 
 STANDIN := $(BUILD)/tests/usb/libusb-1.0.so.0
-STANDIN_SOURCES := $(filter-out tests/usb/test_%,$(wildcard tests/usb/*.c))
+STANDIN_SOURCES := $(filter-out tests/usb/test_% tests/usb/hosts.c,$(wildcard tests/usb/*.c))
 STANDIN_NEEDS := $(filter-out station/bus/usb.c, \
 	$(wildcard $(patsubst %,station/%/*.c,base bus chips sensors setup sim)))
 
@@ -24,7 +24,7 @@ $(STANDIN): $(STANDIN_SOURCES:%.c=$(BUILD)/pic/%.o) $(BUILD)/pic/libstation.a te
 
 # In these programs the stand-in's functions take the place of libusb's, for libftdi too.
 USB_SUITES := $(filter $(BUILD)/tests/usb/%,$(SUITES))
-$(USB_SUITES): $(STANDIN_SOURCES:%.c=$(BUILD)/%.o)
+$(USB_SUITES): $(STANDIN_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/tests/usb/hosts.o
 $(USB_SUITES): LIBS := $(BUILD)/libstation.a $(LIBS)
 
 standin test-programs: $(STANDIN)
