@@ -11,9 +11,6 @@
 #define WARM_UP_SHARE 0.01
 #define WARM_UP_NS 3e9
 
-/* Every datasheet's least supply. Below it a chip is taken to be in reset. */
-#define LEAST_SUPPLY_V 2.7
-
 bool sim_board_init(struct sim *sim)
 {
 	const struct plan *plan = sim->plan;
@@ -39,10 +36,11 @@ void sim_insert_board(struct sim *sim, const char *serial)
 {
 	struct sim_board *board = &sim->board;
 	struct sim_random random = sim_random_new(~sim->seed, serial);
+	struct sim_random optics = sim_random_new(sim->seed, serial);
 
 	sim_remove_board(sim);
 	for (size_t i = 0; i < sim->plan->chip_count; i++)
-		sim_chip_manufacture(&board->chips[i], &random);
+		sim_chip_manufacture(&board->chips[i], &random, &optics);
 	board->stray_a = 0;
 	memset(board->sda_holds, 0, sizeof(board->sda_holds));
 	sim_station_repair(sim);
@@ -62,7 +60,7 @@ void sim_board_follow_pins(struct sim *sim)
 	struct sim_board *board = &sim->board;
 	const bool powered =
 		board->inserted && (sim->asserted[PIN_POWER] || sim->fixture_faults.switch_stuck);
-	const bool alive = powered && sim_supply_v(sim) >= LEAST_SUPPLY_V;
+	const bool alive = powered && sim_supply_v(sim) >= SIM_LEAST_SUPPLY_V;
 
 	if (powered != board->powered)
 		board->powered_ns = sim->now_ns;
@@ -78,12 +76,23 @@ void sim_board_follow_pins(struct sim *sim)
 }
 
 /* Only the chips that the plan gives a role have their SYNC pins joined. */
+static bool is_on_sync_line(const struct sim_chip *chip)
+{
+	return chip->plan->sync != SYNC_NONE && !chip->sync_open;
+}
+
+/* Such a chip hears what is meant for another, which is not the station's mistake. */
+static bool is_misplaced(const struct sim_chip *chip)
+{
+	return chip->address != chip->plan->address;
+}
+
 static struct sim_chip *find_master(const struct sim *sim)
 {
 	for (size_t i = 0; i < sim->plan->chip_count; i++) {
 		struct sim_chip *chip = &sim->board.chips[i];
 
-		if (chip->plan->sync != SYNC_NONE && chip->sync == SYNC_MASTER)
+		if (is_on_sync_line(chip) && chip->sync == SYNC_MASTER)
 			return chip;
 	}
 	return NULL;
@@ -93,8 +102,8 @@ void sim_board_check_sync(struct sim *sim, const struct sim_chip *chip, enum syn
 {
 	const struct sim_chip *master = find_master(sim);
 
-	if (role == SYNC_NONE || role == chip->sync || chip->plan->sync == SYNC_NONE || !master ||
-	    master == chip)
+	if (role == SYNC_NONE || role == chip->sync || !is_on_sync_line(chip) || !master ||
+	    master == chip || is_misplaced(chip) || is_misplaced(master))
 		return;
 	if (role == SYNC_MASTER)
 		sim_violate(sim, "%s: made a second SYNC master beside %s", chip->plan->name,
@@ -116,17 +125,23 @@ void sim_board_retime(struct sim *sim)
 
 		if (chip->sync != SYNC_SLAVE)
 			sim_chip_retime(chip, chip);
-		else if (chip->plan->sync != SYNC_NONE && master && master->scan.running)
+		else if (is_on_sync_line(chip) && master && master->scan.running)
 			sim_chip_retime(chip, master);
 		else
 			sim_chip_retime(chip, NULL);
 	}
 }
 
+void sim_board_redraw(struct sim *sim)
+{
+	for (size_t i = 0; i < sim->plan->chip_count; i++)
+		sim_chip_redraw(&sim->board.chips[i], SIM_ALL_SLOTS);
+}
+
 bool sim_board_interrupts(const struct sim *sim)
 {
 	for (size_t i = 0; i < sim->plan->chip_count; i++)
-		if (sim->board.chips[i].interrupting)
+		if (sim->board.chips[i].interrupting && !sim->board.chips[i].intb_open)
 			return true;
 	return false;
 }
@@ -173,13 +188,4 @@ double sim_board_current_ma(const struct sim *sim)
 	for (size_t i = 0; i < sim->plan->chip_count; i++)
 		amps += sim_scan_mean_a(&sim->board.chips[i].scan);
 	return amps * 1e3;
-}
-
-double sim_led_current_ma(const struct sim *sim, size_t led, unsigned gcc, unsigned pwm)
-{
-	const struct plan_led *place = &sim->plan->leds[led];
-	const struct sim_chip *chip = &sim->board.chips[place->chip];
-
-	return 1e3 * chip->part->family->led_a(chip, gcc, pwm) *
-	       sim_die_share(&chip->dies[place->sw - 1][place->cs - 1]);
 }

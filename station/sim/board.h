@@ -7,6 +7,9 @@
 
 #define SIM_BOARD_FARADS 47e-6
 
+/* Every datasheet's least supply. Below it a chip is taken to be in reset. */
+#define SIM_LEAST_SUPPLY_V 2.7
+
 /* A chip that pulls SDA low while it has power. */
 struct sim_sda_hold {
 	bool for_good;
@@ -32,6 +35,9 @@ void sim_board_follow_pins(struct sim *sim);
 
 /* Works out again which chips scan, and on whose clock. */
 void sim_board_retime(struct sim *sim);
+
+/* Works out again what every LED draws. */
+void sim_board_redraw(struct sim *sim);
 
 /* Checks the order in which a SYNC chain is set up, as this chip takes a new role. */
 void sim_board_check_sync(struct sim *sim, const struct sim_chip *chip, enum sync_role role);

@@ -25,33 +25,46 @@ const struct sim_part *sim_part_named(const char *name)
 
 bool sim_chip_init(struct sim_chip *chip, struct sim *sim, const struct plan_chip *plan)
 {
+	struct sim_random random = sim_random_new(0, "");
+
 	chip->sim = sim;
 	chip->plan = plan;
 	chip->part = sim_part_named(plan->part_name);
 	chip->resistor_ohm = plan->resistor_ohm;
-	if (chip->part)
-		sim_chip_reset(chip, 0);
-	return chip->part != NULL;
+	chip->address = plan->address;
+	if (!chip->part)
+		return false;
+	sim_circuit_build(chip, 1, &random, &random);
+	sim_chip_reset(chip, 0);
+	return true;
 }
 
-void sim_chip_manufacture(struct sim_chip *chip, struct sim_random *random)
+void sim_chip_manufacture(struct sim_chip *chip, struct sim_random *random,
+			  struct sim_random *optics)
 {
 	const struct sim_spread *spread = &chip->sim->spread;
-	const struct plan_led *leds = &chip->sim->plan->leds[chip->plan->first_led];
 	const double gain = 1 + sim_random_within(random, spread->chip);
 
-	chip->silent = false;
+	chip->part = sim_part_named(chip->plan->part_name);
 	chip->resistor_ohm = chip->plan->resistor_ohm;
+	chip->address = chip->plan->address;
+	chip->silent = chip->intb_open = chip->sync_open = chip->sdb_open = false;
+	chip->hot = chip->overdriven = false;
+	chip->stuck_pwm_bits = 0;
+	chip->dead_engines = chip->flat_engines = chip->stuck_engines = 0;
 	chip->idle_gain = 1 + sim_random_within(random, spread->idle);
 	chip->oscillator_error = sim_random_within(random, spread->oscillator);
 	chip->start_phase = 0.5 + sim_random_within(random, 0.5);
-	for (unsigned row = 0; row < SIM_MAX_ROWS; row++)
-		for (unsigned column = 0; column < SIM_MAX_COLUMNS; column++)
-			chip->dies[row][column] = (struct sim_die){ .open = true };
-	for (size_t i = 0; i < chip->plan->led_count; i++)
-		chip->dies[leds[i].sw - 1][leds[i].cs - 1] = (struct sim_die){
-			.gain = gain * (1 + sim_random_within(random, spread->led)),
-		};
+	sim_circuit_build(chip, gain, random, optics);
+}
+
+double sim_chip_formula_a(const struct sim_chip *chip, unsigned gcc)
+{
+	const struct sim_family *family = chip->part->family;
+
+	/* The datasheet gives no duty without scanning. */
+	return family->peak_a(chip, chip->plan->resistor_ohm, gcc) *
+	       (chip->plan->scanned ? family->duty(chip, 255) : 255 / 256.0);
 }
 
 void sim_chip_reset(struct sim_chip *chip, int64_t deaf_ns)
@@ -59,10 +72,23 @@ void sim_chip_reset(struct sim_chip *chip, int64_t deaf_ns)
 	memset(chip->pages, 0, sizeof(chip->pages));
 	chip->page = chip->lock = chip->interrupt_mask = 0;
 	chip->sync = SYNC_NONE;
+	chip->oc_sel_zeroed = !chip->sim->quirks.oc_sel_needs_zero;
+	sim_breath_reset(&chip->breath);
 	chip->ready_ns = chip->sim->now_ns + deaf_ns;
 	chip->show_ns = chip->detected_ns = SIM_NEVER;
 	sim_chip_clear_interrupt(chip);
 	chip->part->family->reset(chip);
+}
+
+double sim_chip_add_output(struct sim_chip *chip, unsigned slot, struct sim_output output)
+{
+	const double peak_a = sim_circuit_peak_a(chip, output.drive);
+
+	chip->outputs[slot][chip->output_counts[slot]++] = output;
+	sim_scan_add_pulse(
+		&chip->scan, slot,
+		(struct sim_pulse){ output.start, output.end, peak_a / chip->part->block });
+	return peak_a;
 }
 
 static void show_stale_slots(struct sim_chip *chip)
@@ -72,6 +98,7 @@ static void show_stale_slots(struct sim_chip *chip)
 		if (!(chip->stale_slots >> slot & 1))
 			continue;
 		sim_scan_clear_slot(&chip->scan, slot);
+		chip->output_counts[slot] = 0;
 		if (slot < chip->scan.slot_count)
 			chip->part->family->fill_slot(chip, slot);
 	}
@@ -112,22 +139,30 @@ static void start_scan(struct sim_chip *chip, const struct sim_mode *mode,
 	show_stale_slots(chip);
 }
 
+double sim_chip_rest_a(const struct sim_chip *chip, const struct sim_mode *mode, bool awake)
+{
+	return chip->idle_gain * (awake ? chip->part->quiescent_ma * 1e-3 + mode->extra_a
+					: chip->part->shutdown_ua * 1e-6);
+}
+
 void sim_chip_retime(struct sim_chip *chip, const struct sim_chip *clock)
 {
 	const struct sim *sim = chip->sim;
 	const struct sim_mode mode = chip->part->family->mode(chip);
-	const bool awake = sim->board.alive && sim->asserted[PIN_SDB] && mode.enabled;
+	const bool awake =
+		sim->board.alive && sim->asserted[PIN_SDB] && !chip->sdb_open && mode.enabled;
 
-	chip->rest_a = chip->idle_gain * (awake ? chip->part->quiescent_ma * 1e-3 + mode.extra_a
-						: chip->part->shutdown_ua * 1e-6);
+	chip->mode = mode;
+	chip->rest_a = sim_chip_rest_a(chip, &mode, awake);
 	if (!awake || !mode.clocked || !clock) {
 		chip->scan.running = false;
 		chip->show_ns = chip->detected_ns = SIM_NEVER;
-		return;
+	} else {
+		start_scan(chip, &mode, clock);
+		/* A slave's frames start with its master's, so their peaks add up. */
+		chip->scan.origin_ns = clock->scan.origin_ns;
 	}
-	start_scan(chip, &mode, clock);
-	/* A slave's frames start with its master's, so their peaks add up. */
-	chip->scan.origin_ns = clock->scan.origin_ns;
+	sim_breath_follow_scan(chip);
 }
 
 void sim_chip_start_detection(struct sim_chip *chip, unsigned frames)
@@ -158,9 +193,12 @@ void sim_chip_run_timers(struct sim_chip *chip)
 		chip->detected_ns = SIM_NEVER;
 		chip->part->family->finish_detection(chip);
 	}
+	if (chip->breath.next_ns <= sim->now_ns)
+		chip->part->family->finish_breath(chip, sim_breath_step(chip));
 	if (chip->auto_clear_ns <= sim->now_ns)
 		sim_chip_clear_interrupt(chip);
 	sim_set_alarm(sim, chip->show_ns);
+	sim_set_alarm(sim, chip->breath.next_ns);
 	sim_set_alarm(sim, chip->detected_ns);
 	sim_set_alarm(sim, chip->auto_clear_ns);
 }

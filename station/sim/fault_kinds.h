@@ -15,6 +15,10 @@ enum {
 	FIELD_ZONE = 1 << 3,
 	FIELD_SW = 1 << 4,
 	FIELD_CS = 1 << 5,
+	FIELD_OTHER_LINE = 1 << 6, /* of the same kind */
+	FIELD_MAYBE_SW = 1 << 7,
+	FIELD_LEDS = 1 << 8,    /* a colour of the plan, or SW and CS */
+	FIELD_EMITTER = 1 << 9, /* may be left out */
 	FIELD_SENSOR = FIELD_MONITOR | FIELD_ZONE,
 	FIELD_LED = FIELD_CHIP | FIELD_SW | FIELD_CS,
 };
@@ -22,8 +26,8 @@ enum {
 /* A value that may end a fault. */
 struct sim_value_form {
 	const char *description;
-	const char *unit;
-	double bare; /* what a number without a unit is multiplied by; NAN if it needs one */
+	const char *unit; /* NULL: a whole number, which may be in hexadecimal */
+	double bare;      /* what a number without a unit is multiplied by; NAN if it needs one */
 	double low;
 	double high;
 };
@@ -38,7 +42,8 @@ struct sim_fault_kind {
 };
 
 /* Each is NULL past its last. */
-const struct sim_fault_kind *sim_board_fault(size_t index);
+const struct sim_fault_kind *sim_led_fault(size_t index);
+const struct sim_fault_kind *sim_chip_fault(size_t index);
 const struct sim_fault_kind *sim_station_fault(size_t index);
 
 /* Undoes every fault of the station. The wires must be refreshed next. */

@@ -12,12 +12,14 @@
 
 static const struct sim_fault_kind *kind_at(size_t index)
 {
-	size_t board_count = 0;
+	const struct sim_fault_kind *(*const tables[])(size_t) = { sim_led_fault, sim_chip_fault,
+								   sim_station_fault };
 
-	while (sim_board_fault(board_count))
-		board_count++;
-	return index < board_count ? sim_board_fault(index)
-				   : sim_station_fault(index - board_count);
+	for (size_t table = 0; table < COUNT_OF(tables); table++)
+		for (size_t i = 0; tables[table](i); i++)
+			if (index-- == 0)
+				return tables[table](i);
+	return NULL;
 }
 
 const char *sim_fault_help(size_t index)
@@ -123,12 +125,71 @@ static enum status parse_line(const struct plan *plan, const char *word, unsigne
 		       chip->name, label, word, count);
 }
 
+static bool is_number(const char *word, size_t length)
+{
+	return length > 0 && strspn(word, "0123456789") == length;
+}
+
+static bool names_sw(const char *rest)
+{
+	return strncasecmp(rest, "SW", 2) == 0 || is_number(rest, strcspn(rest, ":"));
+}
+
+/* A last field is a row if it can be one, and otherwise the value. */
+static bool starts_with_row(const struct plan_chip *chip, const char *rest)
+{
+	return strchr(rest, ':') || (names_sw(rest) && strtoul(rest, NULL, 10) <= chip->sw_count);
+}
+
+static enum status parse_leds(const struct plan *plan, char **rest, struct sim_fault *fault,
+			      struct error *err)
+{
+	if (!*rest || names_sw(*rest)) {
+		TRY(parse_line(plan, strsep(rest, ":"), FIELD_SW, fault, err));
+		return parse_line(plan, strsep(rest, ":"), FIELD_CS, fault, err);
+	}
+
+	const char *word = strsep(rest, ":");
+
+	error_set(err, "there is no colour \"%.40s\"; the board has%s", word,
+		  plan->colour_count ? "" : " none");
+	for (fault->colour = 0; fault->colour < plan->colour_count; fault->colour++) {
+		if (strcasecmp(word, plan->colours[fault->colour]) == 0)
+			return STATUS_OK;
+		append_name(err, fault->colour == 0, plan->colours[fault->colour], SIZE_MAX);
+	}
+	return STATUS_INPUT;
+}
+
+static enum status parse_emitter(const char *word, struct sim_fault *fault, struct error *err)
+{
+	fault->emitter = sim_emitter_named(word);
+	if (fault->emitter)
+		return STATUS_OK;
+	return FAILURE(
+		err, STATUS_INPUT,
+		"\"%.40s\" is not white, warm white, red, green, blue, amber, yellow or orange",
+		word);
+}
+
+/* NAN if it is not one. */
+static double whole_number(const char *word)
+{
+	char *end = NULL;
+	const long number = strtol(word, &end, strncasecmp(word, "0x", 2) == 0 ? 16 : 10);
+
+	return end != word && !*end ? (double)number : NAN;
+}
+
 static enum status parse_value(const char *word, struct sim_fault *fault, struct error *err)
 {
 	const struct sim_value_form *form = fault->kind->value;
+	const bool times = form->unit && !form->unit[0] && word[0] == 'x';
 	double number;
 
-	if (number_parse(word, DOUBT_COMMA, &number, err) == STATUS_OK)
+	if (!form->unit)
+		fault->value = whole_number(word);
+	else if (number_parse(word + times, DOUBT_COMMA, &number, err) == STATUS_OK)
 		fault->value = number * form->bare;
 	else if (quantity_parse(word, form->unit, &number, err) == STATUS_OK)
 		fault->value = number;
@@ -152,6 +213,16 @@ static enum status check_fitted(const struct plan *plan, const struct sim_fault 
 			       fault->cs, chip->name);
 	return FAILURE(err, STATUS_INPUT, "no LED is fitted on %s%u of %s", fault->sw ? "SW" : "CS",
 		       fault->sw + fault->cs, chip->name);
+}
+
+static enum status parse_other_line(const struct plan *plan, const char *word,
+				    struct sim_fault *fault, struct error *err)
+{
+	struct sim_fault other = *fault;
+
+	TRY(parse_line(plan, word, fault->sw ? FIELD_SW : FIELD_CS, &other, err));
+	fault->other_line = other.sw + other.cs;
+	return check_fitted(plan, &other, err);
 }
 
 static enum status choose_i2c_chip(const struct plan *plan, struct sim_fault *fault,
@@ -193,10 +264,17 @@ static enum status parse_fields(const struct plan *plan, char *rest, struct sim_
 		TRY(parse_chip(plan, strsep(&rest, ":"), fault, err));
 	if (fields & FIELD_SENSOR)
 		TRY(parse_sensor(plan, strsep(&rest, ":"), fault, err));
-	if (fields & FIELD_SW)
+	if (fields & FIELD_SW ||
+	    (fields & FIELD_MAYBE_SW && rest && starts_with_row(&plan->chips[fault->chip], rest)))
 		TRY(parse_line(plan, strsep(&rest, ":"), FIELD_SW, fault, err));
 	if (fields & FIELD_CS)
 		TRY(parse_line(plan, strsep(&rest, ":"), FIELD_CS, fault, err));
+	if (fields & FIELD_OTHER_LINE)
+		TRY(parse_other_line(plan, strsep(&rest, ":"), fault, err));
+	if (fields & FIELD_LEDS)
+		TRY(parse_leds(plan, &rest, fault, err));
+	if (rest && fields & FIELD_EMITTER)
+		TRY(parse_emitter(strsep(&rest, ":"), fault, err));
 	if (rest && fault->kind->value)
 		TRY(parse_value(strsep(&rest, ":"), fault, err));
 	return rest ? wrong_form(fault, err) : check_suits(plan, fault, err);
@@ -209,7 +287,7 @@ static enum status parse(const struct plan *plan, const char *text, struct sim_f
 
 	if (!copy)
 		return OUT_OF_MEMORY(err);
-	*fault = (struct sim_fault){ .chip = PLAN_NONE, .value = NAN };
+	*fault = (struct sim_fault){ .chip = PLAN_NONE, .colour = PLAN_NONE, .value = NAN };
 
 	const enum status status = parse_fields(plan, copy, fault, err);
 
@@ -231,8 +309,7 @@ static void plant(struct sim *sim, const struct sim_fault *fault)
 	sim_settle(sim);
 	fault->kind->plant(sim, fault);
 	sim_wires_refresh(sim);
-	if (fault->chip != PLAN_NONE)
-		sim_chip_redraw(&sim->board.chips[fault->chip], SIM_ALL_SLOTS);
+	sim_board_redraw(sim);
 }
 
 enum status sim_plant_at(struct sim *sim, const char *fault, int64_t at_us, struct error *err)

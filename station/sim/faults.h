@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 struct sim;
+struct sim_emitter;
 struct sim_fault_kind;
 
 struct sim_sensor_faults {
@@ -39,7 +40,10 @@ struct sim_fault {
 	size_t sensor; /* a zone, or one of the two monitors */
 	unsigned sw;   /* or 0 */
 	unsigned cs;
-	double value; /* NAN if none was given */
+	unsigned other_line;               /* of a bridge */
+	size_t colour;                     /* of the plan, or PLAN_NONE */
+	const struct sim_emitter *emitter; /* or NULL */
+	double value;                      /* NAN if none was given */
 	int64_t at_ns;
 };
 

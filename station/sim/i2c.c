@@ -64,6 +64,25 @@ static bool match(struct sim_i2c *i2c, uint8_t address, const struct sim_i2c_ops
 	return true;
 }
 
+/* Both return whether the plan has a device at the address, whoever is really there. */
+static bool find_chips(struct sim_port *port)
+{
+	struct sim_i2c *i2c = &port->i2c;
+	bool declared = false;
+
+	i2c->ops = &sim_chip_i2c;
+	for (size_t i = 0; i < port->sim->plan->chip_count; i++) {
+		struct sim_chip *chip = &port->sim->board.chips[i];
+
+		if (chip->plan->bus != port->bus)
+			continue;
+		declared |= chip->plan->address == i2c->address;
+		if (chip->address == i2c->address && sim_chip_begin_transfer(chip))
+			*(i2c->device ? &i2c->twin : &i2c->device) = chip;
+	}
+	return declared;
+}
+
 static bool find_device(struct sim_port *port)
 {
 	struct sim *sim = port->sim;
@@ -81,17 +100,15 @@ static bool find_device(struct sim_port *port)
 		if (plan->zones[i].bus == port->bus &&
 		    match(i2c, plan->zones[i].address, &sim_opt_i2c, &sim->light_sensors[i]))
 			return true;
-	for (size_t i = 0; i < plan->chip_count; i++)
-		if (plan->chips[i].bus == port->bus &&
-		    match(i2c, plan->chips[i].address, &sim_chip_i2c, &sim->board.chips[i]))
-			return true;
-	return false;
+	return find_chips(port);
 }
 
 void sim_i2c_drop(struct sim_i2c *i2c, const void *device)
 {
+	if (i2c->twin == device)
+		i2c->twin = NULL;
 	if (i2c->device == device) {
-		i2c->device = NULL;
+		i2c->device = i2c->twin = NULL;
 		i2c->device_pulls = false;
 	}
 }
@@ -103,13 +120,17 @@ static void end_byte(struct sim_port *port)
 	if (i2c->phase == SIM_I2C_ADDRESS) {
 		i2c->address = i2c->byte >> 1;
 		i2c->declared = find_device(port);
-		if (i2c->declared && !i2c->ops->start(i2c->device, i2c->byte & 1))
+		if (i2c->device && !i2c->ops->start(i2c->device, i2c->byte & 1))
 			i2c->device = NULL;
-	} else if (i2c->phase == SIM_I2C_WRITING && i2c->device) {
-		i2c->ops->write(i2c->device, i2c->byte);
-	} else if (i2c->phase == SIM_I2C_WRITING && !i2c->declared) {
-		sim_violate(port->sim, "bus %s: data written to the undeclared address 0x%02X",
-			    port->plan->name, i2c->address);
+	} else if (i2c->phase == SIM_I2C_WRITING) {
+		if (!i2c->declared)
+			sim_violate(port->sim,
+				    "bus %s: data written to the undeclared address 0x%02X",
+				    port->plan->name, i2c->address);
+		if (i2c->device)
+			i2c->ops->write(i2c->device, i2c->byte);
+		if (i2c->twin)
+			i2c->ops->write(i2c->twin, i2c->byte);
 	}
 	i2c->device_pulls = i2c->device && i2c->phase != SIM_I2C_READING;
 }
@@ -123,9 +144,10 @@ static void end_acknowledge(struct sim_i2c *i2c)
 	if (i2c->phase != SIM_I2C_READING || !i2c->device)
 		return;
 	if (i2c->acknowledged)
-		i2c->byte = i2c->ops->read(i2c->device);
+		i2c->byte = i2c->ops->read(i2c->device) &
+			    (i2c->twin ? i2c->ops->read(i2c->twin) : 0xFF);
 	else
-		i2c->device = NULL;
+		sim_i2c_drop(i2c, i2c->device);
 }
 
 static void scl_falls(struct sim_port *port)

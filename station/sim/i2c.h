@@ -35,6 +35,7 @@ struct sim_i2c {
 
 	const struct sim_i2c_ops *ops;
 	void *device; /* NULL: nobody is answering */
+	void *twin;   /* a second chip that is strapped to the same address */
 	bool device_pulls;
 
 	int64_t rose_ns; /* SCL */

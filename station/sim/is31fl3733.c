@@ -48,10 +48,14 @@ enum {
 	SYNC = 0xC0
 };
 
+#define SLOT_NS (128000.0 + 8000)
+#define FAST_SLOT_NS (37900.0 + 2400)
+
 /* F0h enables each of these with the same bit that F1h reports it in. */
 enum {
 	OPEN_EVENT = 0x01,
 	SHORT_EVENT = 0x02,
+	BREATH_EVENT = 0x04, /* and the next two bits of F1h, for ABM-2 and ABM-3 */
 	IAC = 0x08
 };
 
@@ -70,68 +74,126 @@ static uint8_t cell_pwm(const struct sim_chip *chip, unsigned row, unsigned colu
 	return chip->pages[PAGE_PWM][COLUMNS * row + column];
 }
 
-static const struct sim_die *cell_die(const struct sim_chip *chip, unsigned row, unsigned column)
+/* 0 for PWM mode, or else 1 to 3. */
+static unsigned cell_engine(const struct sim_chip *chip, unsigned row, unsigned column)
 {
-	return &chip->dies[row / chip->part->block][column / chip->part->block];
+	return chip->pages[PAGE_BREATH][COLUMNS * row + column] & 3U;
+}
+
+/* As a PWM byte. */
+static double cell_level(const struct sim_chip *chip, unsigned row, unsigned column)
+{
+	const unsigned engine = cell_engine(chip, row, column);
+	const double pwm = cell_pwm(chip, row, column);
+
+	if (!engine || !(function(chip, CONFIGURATION) & B_EN))
+		return pwm;
+	if (chip->flat_engines >> (engine - 1) & 1)
+		return 0;
+
+	const bool stuck = chip->stuck_engines >> (engine - 1) & 1;
+	const double level = stuck ? 255 : chip->breath.engines[engine - 1].level;
+
+	return chip->sim->quirks.pwm_scales_breath ? level * pwm / 255 : level;
 }
 
 /* Formula 3: 840 / R in kohm gives mA. */
-static double cell_peak_a(const struct sim_chip *chip, unsigned gcc)
+static double peak_a(const struct sim_chip *chip, double resistor_ohm, unsigned gcc)
 {
-	return 840 / chip->resistor_ohm * gcc / 256;
+	return chip->part->block * 840 / resistor_ohm * gcc / 256;
 }
 
-static double led_a(const struct sim_chip *chip, unsigned gcc, unsigned pwm)
+static double duty(const struct sim_chip *chip, unsigned pwm)
 {
-	return chip->part->block * chip->part->block * cell_peak_a(chip, gcc) * pwm / 256 / 12.75;
+	return chip->part->block * pwm / 256.0 / 12.75;
 }
 
 static void fill_slot(struct sim_chip *chip, unsigned row)
 {
-	const double peak_a = cell_peak_a(chip, function(chip, GCC));
+	const unsigned block = chip->part->block;
+	const double set_a = peak_a(chip, chip->resistor_ohm, function(chip, GCC));
 
 	for (unsigned column = 0; column < COLUMNS; column++) {
-		const struct sim_pulse pulse = {
-			.end = cell_pwm(chip, row, column) / 256.0,
-			.amps = peak_a * sim_die_share(cell_die(chip, row, column)),
-		};
+		const double level =
+			cell_is_on(chip, row, column) ? cell_level(chip, row, column) : 0;
 
-		if (cell_is_on(chip, row, column))
-			sim_scan_add_pulse(&chip->scan, row, pulse);
+		if (level > 0)
+			sim_chip_add_output(
+				chip, row,
+				(struct sim_output){ { row / block, column / block, set_a },
+						     .end = level / 256 });
 	}
 }
 
-/* 0 unless this pull is one that a 3733A leaves on all the time. */
-static double steady_pull_ohm(const struct sim_chip *chip, uint8_t reg)
+/* NAN if it is off. */
+static double pull_ohm(const struct sim_chip *chip, uint8_t reg)
 {
-	static const double ohms[8] = { [3] = 3e3, [4] = 4e3, [5] = 8e3, [6] = 16e3 };
+	static const double plain[8] = { NAN, 500, 1e3, 2e3, 4e3, 8e3, 16e3, 32e3 };
+	static const double of_3733a[8] = { NAN, 500, 500, 3e3, 4e3, 8e3, 16e3, 32e3 };
+	const unsigned code = function(chip, reg) & 7U;
 
-	return chip->part->is_3733a ? ohms[function(chip, reg) & 7] : 0;
+	if (!chip->part->is_3733a)
+		return plain[code];
+	return reg == SW_PULL_UP && code <= 2 ? NAN : of_3733a[code];
 }
 
-static struct sim_mode mode(const struct sim_chip *chip)
+/* A 3733A leaves some pulls on all the time. The rest act only between rows. */
+static bool is_steady(const struct sim_chip *chip, double ohm)
 {
-	const bool fast = chip->part->is_3733a && function(chip, CONFIGURATION) & PFS;
-	const double pull_up_ohm = steady_pull_ohm(chip, SW_PULL_UP);
+	return chip->part->is_3733a && ohm >= 3e3 && ohm <= 16e3;
+}
+
+/* What a pull leaves of its line's stray charge. */
+static double stray_share(const struct sim_chip *chip, double ohm)
+{
+	if (!(ohm > 0))
+		return 1;
+	return 0.005 + ohm / (ohm + (is_steady(chip, ohm) ? 1360e3 : 680e3));
+}
+
+static struct sim_mode mode_with(const struct sim_chip *chip, bool pfs, double up_ohm,
+				 double down_ohm)
+{
+	const bool fast = chip->part->is_3733a && pfs;
+	const bool by_frames = !fast || chip->sim->quirks.fast_breath_by_frames;
+	const bool steady = is_steady(chip, up_ohm);
 
 	return (struct sim_mode){
 		.enabled = function(chip, CONFIGURATION) & SSD,
 		.clocked = true,
 		.slot_count = ROWS,
-		.slot_ns = fast ? 37900 + 2400 : 128000 + 8000,
+		.slot_ns = fast ? FAST_SLOT_NS : SLOT_NS,
 		.lit_share = 128.0 / 136,
 		/* One SW line is low at nearly all times. */
-		.extra_a = pull_up_ohm > 0 ? sim_supply_v(chip->sim) / pull_up_ohm * 128 / 136 : 0,
+		.extra_a = steady ? sim_supply_v(chip->sim) / up_ohm * 128 / 136 : 0,
+		.stray_share = 0.6 * stray_share(chip, up_ohm) + 0.4 * stray_share(chip, down_ohm),
+		.biased = up_ohm > 0,
+		.steady_bias_ohm = steady ? up_ohm : 0,
+		.breath_step_frames = by_frames ? 1 : SLOT_NS / FAST_SLOT_NS / 3,
 	};
 }
 
-static void raise_event(struct sim_chip *chip, uint8_t event)
+static struct sim_mode mode(const struct sim_chip *chip)
+{
+	return mode_with(chip, function(chip, CONFIGURATION) & PFS, pull_ohm(chip, SW_PULL_UP),
+			 pull_ohm(chip, CS_PULL_DOWN));
+}
+
+static struct sim_mode planned_mode(const struct sim_chip *chip)
+{
+	const struct plan_chip *plan = chip->plan;
+
+	return mode_with(chip, plan->pwm_frequency_hz > 20e3, plan->sw_pullup_ohm,
+			 plan->cs_pulldown_ohm);
+}
+
+static void raise_flags(struct sim_chip *chip, uint8_t event, uint8_t flags)
 {
 	struct sim *sim = chip->sim;
 	const bool enabled = chip->interrupt_mask & event;
 
 	if (enabled || !sim->quirks.status_needs_mask)
-		chip->interrupt_status |= event;
+		chip->interrupt_status |= flags;
 	if (!enabled || chip->interrupting)
 		return;
 	chip->interrupting = true;
@@ -139,21 +201,42 @@ static void raise_event(struct sim_chip *chip, uint8_t event)
 		chip->auto_clear_ns = sim_set_alarm(sim, sim->now_ns + 8 * SIM_MS);
 }
 
+static void finish_breath(struct sim_chip *chip, unsigned engines)
+{
+	if (engines)
+		raise_flags(chip, BREATH_EVENT, (uint8_t)(engines * BREATH_EVENT));
+}
+
+/* The IS31FL3733B's datasheet forbids it; the 3733A's is older than that note. */
+static void check_fast_breath(struct sim_chip *chip)
+{
+	if (!chip->part->is_3733a || !(function(chip, CONFIGURATION) & PFS) ||
+	    chip->breath.stage != SIM_BREATH_UPDATED)
+		return;
+	for (unsigned cell = 0; cell < ROWS * COLUMNS; cell++) {
+		const unsigned engine = cell_engine(chip, cell / COLUMNS, cell % COLUMNS);
+
+		if (engine && !sim_breath_rests(&chip->breath.engines[engine - 1]))
+			sim_violate(chip->sim, "%s: ABM-%u has T4 = 0 on the fast time base",
+				    chip->plan->name, engine);
+	}
+}
+
 static bool cell_reads_faulty(struct sim_chip *chip, unsigned row, unsigned column, uint8_t event)
 {
 	const struct sim_quirks *quirks = &chip->sim->quirks;
-	const struct sim_die *die = cell_die(chip, row, column);
+	const unsigned block = chip->part->block;
 
 	if (chip->detection_spoiled || function(chip, GCC) != 1)
 		return sim_random_flip(&chip->sim->noise);
 	if (quirks->detection_needs_pwm && cell_pwm(chip, row, column) < 0x7F)
 		return false;
 	if (event == SHORT_EVENT)
-		return die->shorted && !die->open;
-	if (quirks->pulls_hide_opens &&
-	    steady_pull_ohm(chip, SW_PULL_UP) + steady_pull_ohm(chip, CS_PULL_DOWN) > 0)
+		return sim_circuit_reads_short(chip, row / block, column / block);
+	if (quirks->pulls_hide_opens && (is_steady(chip, pull_ohm(chip, SW_PULL_UP)) ||
+					 is_steady(chip, pull_ohm(chip, CS_PULL_DOWN))))
 		return false;
-	return die->open;
+	return sim_circuit_reads_open(chip, row / block, column / block);
 }
 
 /* A 3738 reports an LED in the odd column of its block's first row. */
@@ -176,7 +259,7 @@ static void store_results(struct sim_chip *chip, uint8_t first_reg, uint8_t even
 			*reg &= (uint8_t)~bit;
 			if (cell_reads_faulty(chip, row, column, event)) {
 				*reg |= bit;
-				raise_event(chip, event);
+				raise_flags(chip, event, event);
 			}
 		}
 	}
@@ -195,6 +278,7 @@ static void configure(struct sim_chip *chip, uint8_t was, uint8_t value)
 	sim_board_check_sync(chip->sim, chip, roles[value >> 6]);
 	chip->sync = roles[value >> 6];
 	sim_board_retime(chip->sim);
+	sim_breath_configure(chip, was & B_EN, value & B_EN);
 	if (!(value & OSD)) {
 		chip->detected_ns = SIM_NEVER;
 	} else if (!(was & OSD)) {
@@ -238,8 +322,14 @@ static void write_function(struct sim_chip *chip, uint8_t reg, uint8_t value)
 		configure(chip, was, value);
 	else if (reg == GCC)
 		sim_chip_redraw(chip, SIM_ALL_SLOTS);
-	else if (reg == SW_PULL_UP)
+	else if (reg < TIME_UPDATE)
+		sim_breath_note_times(chip);
+	else if (reg == TIME_UPDATE)
+		sim_breath_update(chip, &chip->pages[PAGE_FUNCTION][ABM_FIRST],
+				  function(chip, CONFIGURATION) & B_EN);
+	else
 		sim_board_retime(chip->sim);
+	check_fast_breath(chip);
 }
 
 static void write_cell(struct sim_chip *chip, uint8_t reg, uint8_t value)
@@ -325,7 +415,10 @@ const struct sim_family sim_is31fl3733 = {
 	.write = write_register,
 	.read = read_register,
 	.mode = mode,
+	.planned_mode = planned_mode,
 	.fill_slot = fill_slot,
 	.finish_detection = finish_detection,
-	.led_a = led_a,
+	.finish_breath = finish_breath,
+	.peak_a = peak_a,
+	.duty = duty,
 };

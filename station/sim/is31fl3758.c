@@ -27,13 +27,19 @@ enum {
 enum {
 	LOF = 0x01,
 	LSF = 0x02,
-	OCF = 0x04
+	OCF = 0x04,
+	OTF = 0x08
 }; /* EFh */
 enum {
 	SSD = 0x01,
 	PWMM = 0x04,
 	RP = 0x08
 }; /* F0h */
+enum {
+	CSPUV = 0x0F,
+	DEN = 0x10,
+	DES = 0x20
+}; /* F5h */
 enum {
 	PFS = 0x07,
 	OC_SEL = 0x30,
@@ -99,11 +105,14 @@ static unsigned slots_of(unsigned page, uint8_t reg)
 }
 
 /* An unscanned board's LEDs always have their supply; a matrix has none without its SW lines. */
-static struct sim_die die_at(const struct sim_chip *chip, unsigned row, unsigned column)
+static bool has_supply(const struct sim_chip *chip)
 {
-	if (!chip->plan->scanned)
-		return chip->dies[0][column];
-	return is_scanning_mode(chip) ? chip->dies[row][column] : (struct sim_die){ .open = true };
+	return !chip->plan->scanned || is_scanning_mode(chip);
+}
+
+static unsigned led_row(const struct sim_chip *chip, unsigned row)
+{
+	return chip->plan->scanned ? row : 0;
 }
 
 static uint8_t gcc_of(const struct sim_chip *chip, unsigned column)
@@ -112,9 +121,10 @@ static uint8_t gcc_of(const struct sim_chip *chip, unsigned column)
 }
 
 /* Formula 3: 603 / R in kohm gives mA. */
-static double peak_a(const struct sim_chip *chip, unsigned gcc)
+static double peak_a(const struct sim_chip *chip, double resistor_ohm, unsigned gcc)
 {
-	return 603 / chip->resistor_ohm * gcc / 255;
+	(void)chip;
+	return 603 / resistor_ohm * gcc / 255;
 }
 
 static double lit_share(const struct sim_chip *chip, bool scanned)
@@ -122,68 +132,116 @@ static double lit_share(const struct sim_chip *chip, bool scanned)
 	return scanned || chip->sim->quirks.unscanned_blanks ? LIT_SHARE : 1;
 }
 
-static double led_a(const struct sim_chip *chip, unsigned gcc, unsigned pwm)
+static double duty(const struct sim_chip *chip, unsigned pwm)
 {
 	const struct plan_chip *plan = chip->plan;
 
-	return peak_a(chip, gcc) * pwm / 256 * lit_share(chip, plan->scanned) /
-	       (plan->scanned ? plan->sw_count : 1);
+	return pwm / 256.0 * lit_share(chip, plan->scanned) / (plan->scanned ? plan->sw_count : 1);
+}
+
+static bool trips(const struct sim_chip *chip, double amps)
+{
+	const unsigned code = (setting(chip, PFS_PHASE) & OC_SEL) >> 4;
+
+	return code >= 2 && chip->oc_sel_zeroed &&
+	       (amps > (code == 2 ? 0.090 : 0.120) || (chip->overdriven && amps > 0));
 }
 
 static void fill_slot(struct sim_chip *chip, unsigned row)
 {
-	static const double trip_a[] = { INFINITY, INFINITY, 0.090, 0.120 };
-	const uint8_t pfs_phase = setting(chip, PFS_PHASE);
-	const unsigned columns = column_count(chip);
+	const unsigned columns = has_supply(chip) ? column_count(chip) : 0;
 
+	if (chip->hot)
+		chip->pages[0][FAULT_STATE] |= OTF;
 	for (unsigned column = 0; column < columns; column++) {
-		const double width = pwm_at(chip, row, column) / 256.0;
+		const double width = (pwm_at(chip, row, column) & ~chip->stuck_pwm_bits) / 256.0;
 
 		if (width == 0)
 			continue;
 
-		const struct sim_die die = die_at(chip, row, column);
-		const double amps = peak_a(chip, gcc_of(chip, column)) * sim_die_share(&die);
-		const double start = pfs_phase & PHC && column % 2 ? 1 - width : 0;
+		const struct sim_drive drive = { led_row(chip, row), column,
+						 peak_a(chip, chip->resistor_ohm,
+							gcc_of(chip, column)) };
+		const double start = setting(chip, PFS_PHASE) & PHC && column % 2 ? 1 - width : 0;
+		const double amps = sim_chip_add_output(
+			chip, row, (struct sim_output){ drive, start, start + width });
 
-		sim_scan_add_pulse(&chip->scan, row,
-				   (struct sim_pulse){ start, start + width, amps });
-		if (amps > trip_a[(pfs_phase & OC_SEL) >> 4])
+		if (trips(chip, amps))
 			chip->pages[0][FAULT_STATE] |= OCF;
 	}
 }
 
+/* How far below VCC the de-ghost circuit holds an idle CS line; NAN if it does not. */
+static double pull_drop_v(const struct sim_chip *chip)
+{
+	const unsigned code = setting(chip, PULL_UP) & CSPUV;
+
+	if (!(setting(chip, PULL_UP) & DEN) || code == 0)
+		return NAN;
+	return code == CSPUV ? 0 : 3.4 - 0.2 * code;
+}
+
+/* `clock_khz` is the PWM frequency that the same PFS code gives in 6+2-bit mode. */
+static struct sim_mode mode_with(double pwm_khz, double clock_khz, double drop_v)
+{
+	return (struct sim_mode){
+		.slot_ns = DEFAULT_SLOT_NS * 8.3 / pwm_khz,
+		/* Between the two quiescent currents that the datasheet gives. */
+		.extra_a = 2.56e-3 * (clock_khz - 8.3) / (260 - 8.3),
+		.stray_share = isnan(drop_v) ? 1 : 0.005 + exp((drop_v - 3.4) / 0.52),
+		.biased = !isnan(drop_v),
+	};
+}
+
+/* By PFS, in 6+2-bit and in 8-bit mode. Code 0 is not allowed. */
+static const double pwm_khz[8][2] = {
+	{ 8.3, 2.2 }, { 260, 70 },  { 66, 17.6 },  { 16.6, 4.4 },
+	{ 8.3, 2.2 }, { 4.1, 1.1 }, { 2.1, 0.55 }, { 1, 0.275 },
+};
+
 static struct sim_mode mode(const struct sim_chip *chip)
 {
-	/* By PFS, in 6+2-bit and in 8-bit mode. Code 0 is not allowed. */
-	static const double pwm_khz[8][2] = {
-		{ 8.3, 2.2 }, { 260, 70 },  { 66, 17.6 },  { 16.6, 4.4 },
-		{ 8.3, 2.2 }, { 4.1, 1.1 }, { 2.1, 0.55 }, { 1, 0.275 },
-	};
 	const double *khz = pwm_khz[setting(chip, PFS_PHASE) & PFS];
+	struct sim_mode mode = mode_with(khz[(setting(chip, CONFIGURATION) & PWMM) != 0], khz[0],
+					 pull_drop_v(chip));
 
-	return (struct sim_mode){
-		.enabled = setting(chip, CONFIGURATION) & SSD,
-		.clocked = setting(chip, SPREAD_SPECTRUM) & OSC_EN,
-		.slot_count = row_count(chip),
-		.slot_ns = DEFAULT_SLOT_NS * 8.3 / khz[(setting(chip, CONFIGURATION) & PWMM) != 0],
-		.lit_share = lit_share(chip, is_scanning_mode(chip)),
-		/* Between the two quiescent currents that the datasheet gives. */
-		.extra_a = 2.56e-3 * (khz[0] - 8.3) / (260 - 8.3),
-	};
+	mode.enabled = setting(chip, CONFIGURATION) & SSD;
+	mode.clocked = setting(chip, SPREAD_SPECTRUM) & OSC_EN;
+	mode.slot_count = row_count(chip);
+	mode.lit_share = lit_share(chip, is_scanning_mode(chip));
+	if (mode.biased && setting(chip, PULL_UP) & DES)
+		mode.stray_share *= 0.7;
+	return mode;
+}
+
+static struct sim_mode planned_mode(const struct sim_chip *chip)
+{
+	const struct plan_chip *plan = chip->plan;
+	struct sim_mode mode = mode_with(8.3, 8.3, plan->cs_pullup_drop_v);
+
+	for (size_t pfs = 0; pfs < COUNT_OF(pwm_khz); pfs++)
+		for (size_t pwmm = 0; pwmm < 2; pwmm++)
+			if (fabs(pwm_khz[pfs][pwmm] * 1e3 - plan->pwm_frequency_hz) < 1)
+				mode = mode_with(pwm_khz[pfs][pwmm], pwm_khz[pfs][0],
+						 plan->cs_pullup_drop_v);
+	mode.slot_count = plan->sw_count;
+	mode.lit_share = lit_share(chip, plan->scanned);
+	return mode;
 }
 
 static bool reads_faulty(struct sim_chip *chip, unsigned row, unsigned column, uint8_t kind)
 {
 	struct sim *sim = chip->sim;
-	const struct sim_die die = die_at(chip, row, column);
-	const bool dim = pwm_at(chip, row, column) <= 0x7F;
+	const bool dim = (pwm_at(chip, row, column) & ~chip->stuck_pwm_bits) <= 0x7F;
 
 	if (dim && sim->quirks.detection_needs_pwm)
 		return false;
 	if (gcc_of(chip, column) != 0x10 || (dim && kind == FIND_OPENS))
 		return sim_random_flip(&sim->noise);
-	return kind == FIND_OPENS ? die.open : die.shorted && !die.open;
+	if (kind == FIND_OPENS)
+		return !has_supply(chip) ||
+		       sim_circuit_reads_open(chip, led_row(chip, row), column);
+	return has_supply(chip) && sim_circuit_reads_short(chip, led_row(chip, row), column);
 }
 
 /* A bit for each CS. */
@@ -274,6 +332,10 @@ static void write_setting(struct sim_chip *chip, uint8_t reg, uint8_t value)
 	if (!code_exists(reg, was, value))
 		sim_chip_refuse_code(chip, reg, value);
 	chip->pages[0][reg] = value;
+	if (reg == PFS_PHASE && !(value & OC_SEL))
+		chip->oc_sel_zeroed = true;
+	else if (reg == PFS_PHASE && was & OC_SEL && (was ^ value) & OC_SEL)
+		chip->oc_sel_zeroed = false;
 	check_frequency(chip);
 	if (reg == OPEN_SHORT) {
 		control_detection(chip, was, value);
@@ -350,8 +412,11 @@ static uint8_t read_register(struct sim_chip *chip, uint8_t reg)
 
 	if (!is_pwm(chip, reg) && !is_function(chip, reg))
 		sim_chip_refuse(chip, "read of unreadable", reg);
-	if (chip->page == 0 && reg == FAULT_STATE && chip->sim->quirks.flags_clear_on_read)
+	if (chip->page == 0 && reg == FAULT_STATE && chip->sim->quirks.flags_clear_on_read) {
 		chip->pages[0][FAULT_STATE] = 0;
+		/* A cause that lasts sets its flag again. */
+		sim_chip_redraw(chip, SIM_ALL_SLOTS);
+	}
 	return value;
 }
 
@@ -399,7 +464,9 @@ const struct sim_family sim_is31fl3758 = {
 	.write = write_register,
 	.read = read_register,
 	.mode = mode,
+	.planned_mode = planned_mode,
 	.fill_slot = fill_slot,
 	.finish_detection = finish_detection,
-	.led_a = led_a,
+	.peak_a = peak_a,
+	.duty = duty,
 };

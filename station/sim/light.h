@@ -2,8 +2,7 @@
 #ifndef SIM_LIGHT_H
 #define SIM_LIGHT_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "sim/circuit.h"
 
 struct sim;
 
@@ -16,8 +15,15 @@ enum sim_band {
 	SIM_BAND_COUNT
 };
 
-/* The mean, on the scale of lux, over a time in which nothing on the board changed. */
-double sim_light_lux(const struct sim *sim, size_t zone, enum sim_band band, int64_t from_ns,
-		     int64_t to_ns);
+/* How a flawless sensor of this kind, in this zone, sees the board on the scale of lux. */
+struct sim_view sim_light_view(const struct sim *sim, size_t zone, enum light_part part,
+			       enum sim_band band);
+
+/*
+ * The mean, ambient light included, over a time in which nothing on the board changed. Pulses are
+ * cut off at `ceiling_lux`.
+ */
+double sim_light_lux(const struct sim *sim, const struct sim_view *view, double ceiling_lux,
+		     int64_t from_ns, int64_t to_ns);
 
 #endif

@@ -46,10 +46,12 @@ static const struct {
 	unsigned last_range;
 	double lux_per_code;
 	uint16_t interrupt_bits;
+	double most_dark_lux;
+	double range_mismatch;
 } parts[] = {
-	[LIGHT_OPT4001] = { 0x0121, 1, 8, 437.5e-6, 0x001D },
-	[LIGHT_OPT4001_PICOSTAR] = { 0x0121, 1, 8, 312.5e-6, 0x001D },
-	[LIGHT_OPT4048] = { 0x0821, 4, 6, 2.15e-3, 0x007D },
+	[LIGHT_OPT4001] = { 0x0121, 1, 8, 437.5e-6, 0x001D, 0.010, 0.004 },
+	[LIGHT_OPT4001_PICOSTAR] = { 0x0121, 1, 8, 312.5e-6, 0x001D, 0.010, 0.004 },
+	[LIGHT_OPT4048] = { 0x0821, 4, 6, 2.15e-3, 0x007D, 10 * 2.15e-3, 0.006 },
 };
 
 void sim_opt_reset(struct sim_opt *opt)
@@ -62,6 +64,7 @@ void sim_opt_reset(struct sim_opt *opt)
 		.zone = opt->zone,
 		.plan = opt->plan,
 		.faults = opt->faults,
+		.colour_error = opt->colour_error,
 		.part = opt->faults.wrong ? other : planned,
 	};
 	opt->registers[THRESHOLD_HIGH] = 0xBFFF;
@@ -74,6 +77,12 @@ void sim_opt_init(struct sim_opt *opt, struct sim *sim, size_t zone)
 {
 	*opt = (struct sim_opt){ .sim = sim, .zone = zone, .plan = &sim->plan->zones[zone] };
 	sim_opt_reset(opt);
+}
+
+void sim_set_colour_error(struct sim *sim, size_t zone, struct sim_xyz error)
+{
+	sim_settle(sim);
+	sim->light_sensors[zone].colour_error = error;
 }
 
 static unsigned range_code(uint16_t control)
@@ -169,14 +178,48 @@ static void end_round(struct sim_opt *opt)
 	}
 }
 
+static unsigned present_range(const struct sim_opt *opt)
+{
+	const unsigned code = range_code(opt->registers[CONTROL]);
+
+	return code == AUTO_RANGE ? opt->auto_ranges[opt->channel] : code;
+}
+
+static double lux_per_count(const struct sim_opt *opt)
+{
+	return parts[opt->part].lux_per_code * (1U << present_range(opt));
+}
+
+static double channel_gain(const struct sim_opt *opt)
+{
+	const struct sim_xyz *error = &opt->colour_error;
+	const double errors[SIM_BAND_COUNT] = { error->x, error->y, error->z };
+	const double mismatch = parts[opt->part].range_mismatch * opt->sim->quirks.opt_range_share;
+
+	return (1 + (is_colour(opt) ? errors[opt->channel] : 0)) *
+	       (1 + (present_range(opt) % 2 ? mismatch : 0));
+}
+
+/* The datasheets give no noise: this is 0.4 of the smallest step, and 0.05 % of the reading. */
+static double exact_mantissa(struct sim_opt *opt)
+{
+	struct sim *sim = opt->sim;
+	const double lux = opt->exposure / (double)(opt->end_ns - READ_OUT_NS - opt->start_ns);
+	const double dark_lux = parts[opt->part].most_dark_lux * sim->quirks.opt_dark_share;
+	const double counts = (lux * channel_gain(opt) + dark_lux) / lux_per_count(opt);
+	const double step = 1U << (LAST_TIME_CODE - time_code(opt->registers[CONTROL]));
+
+	return fmax(0, counts + sim->quirks.opt_noise * hypot(0.4 * step, 0.0005 * counts) *
+					sim_random_noise(&sim->noise));
+}
+
 static void end_conversion(struct sim_opt *opt)
 {
 	const uint16_t control = opt->registers[CONTROL];
 	const bool automatic = range_code(control) == AUTO_RANGE;
 	unsigned *auto_range = &opt->auto_ranges[opt->channel];
-	const unsigned exponent = automatic ? *auto_range : range_code(control);
-	const double lux = opt->exposure / (double)(opt->end_ns - READ_OUT_NS - opt->start_ns);
-	const double exact = lux / parts[opt->part].lux_per_code / (1U << exponent);
+	const unsigned exponent = present_range(opt);
+	const double exact = exact_mantissa(opt);
 	const bool overflow = exact > MANTISSA_MAX || opt->faults.overloaded;
 
 	if (overflow && automatic && exponent < parts[opt->part].last_range) {
@@ -201,18 +244,29 @@ static void end_conversion(struct sim_opt *opt)
 		end_round(opt);
 }
 
+static void expose(struct sim_opt *opt, int64_t from_ns, int64_t to_ns)
+{
+	const struct sim *sim = opt->sim;
+	/* Just inside the range, so that clipping raises no overload. */
+	const double ceiling_lux =
+		sim->quirks.opt_clips_peaks ? 0.99 * MANTISSA_MAX * lux_per_count(opt) : INFINITY;
+	struct sim_view view = sim_light_view(sim, opt->zone, opt->part, opt->channel);
+
+	if (opt->faults.blocked)
+		memset(view.zone_weights, 0, sizeof(view.zone_weights));
+	opt->exposure +=
+		(double)(to_ns - from_ns) * sim_light_lux(sim, &view, ceiling_lux, from_ns, to_ns);
+}
+
 void sim_opt_run(struct sim_opt *opt, int64_t from_ns, int64_t to_ns)
 {
 	while (opt->converting && !opt->faults.stalled) {
 		const int64_t closes_ns = opt->end_ns - READ_OUT_NS;
 		const int64_t first_ns = from_ns > opt->start_ns ? from_ns : opt->start_ns;
 		const int64_t last_ns = to_ns < closes_ns ? to_ns : closes_ns;
-		const enum sim_band band = is_colour(opt) ? opt->channel : SIM_BAND_Y;
 
 		if (first_ns < last_ns)
-			opt->exposure +=
-				(double)(last_ns - first_ns) *
-				sim_light_lux(opt->sim, opt->zone, band, first_ns, last_ns);
+			expose(opt, first_ns, last_ns);
 		if (to_ns < opt->end_ns)
 			break;
 		end_conversion(opt);

@@ -13,6 +13,7 @@ struct sim_opt {
 	const struct plan_zone *plan;
 	struct sim_sensor_faults faults;
 	enum light_part part; /* the one that is fitted */
+	struct sim_xyz colour_error;
 
 	uint16_t registers[0x12];
 	uint8_t pointer;

@@ -19,7 +19,7 @@ struct sim_quirks sim_quirks_from_seed(uint64_t seed)
 {
 	struct sim_random stream = sim_random_new(seed, "quirks");
 	struct sim_random *random = &stream;
-	struct sim_quirks quirks = { .ina_noise = 1 };
+	struct sim_quirks quirks = { .ina_noise = 1, .opt_noise = 1 };
 
 	/* Statements, because C leaves the order within an initializer to the compiler. */
 	quirks.pin_command_ns = (unsigned)draw_range(random, 100, 650);
@@ -49,5 +49,15 @@ struct sim_quirks sim_quirks_from_seed(uint64_t seed)
 	quirks.opt_time_error = draw_range(random, 0, 0.03);
 	quirks.opt4048_ready_clears_on_0a = sim_random_flip(random);
 	quirks.overload_reads_zero = sim_random_flip(random);
+	quirks.breath_starts_at_update = sim_random_flip(random);
+	quirks.flag_follows_rest = sim_random_flip(random);
+	quirks.fast_breath_by_frames = sim_random_flip(random);
+	quirks.pwm_scales_breath = sim_random_flip(random);
+	quirks.oc_sel_needs_zero = sim_random_flip(random);
+	quirks.opt_clips_peaks = sim_random_flip(random);
+	quirks.breath_gamma = draw_range(random, 1.8, 2.8);
+	quirks.opt_dark_share = draw_range(random, 0, 1);
+	quirks.opt_range_share = draw_range(random, -1, 1);
+	quirks.crosstalk_error = draw_range(random, -0.05, 0.05);
 	return quirks;
 }

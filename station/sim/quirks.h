@@ -36,6 +36,11 @@ struct sim_quirks {
 	bool status_needs_mask; /* F1h stays 0 unless F0h enables the event */
 	bool pulls_hide_opens;  /* the 3733A's always-on pulls carry the test current */
 	enum sim_spare_bits spare_bits;
+	bool breath_starts_at_update; /* at the write to 0Eh, rather than as B_EN is set */
+	bool flag_follows_rest;       /* after a last T4, rather than at the end of T3 */
+	bool fast_breath_by_frames;   /* 3.375 times as fast, rather than 3 */
+	bool pwm_scales_breath;
+	double breath_gamma; /* 1.8 to 2.8 */
 
 	/* IS31FL3758 */
 	bool f7_resets_to_a0;      /* rather than 20h */
@@ -44,6 +49,7 @@ struct sim_quirks {
 	bool sw_pins_read_faulty;  /* the fault bits of pins that serve as SW */
 	bool results_need_f9;      /* clearing F9h clears FAh to FFh */
 	bool flags_clear_on_read;  /* EFh; otherwise only a reset clears it */
+	bool oc_sel_needs_zero;    /* its default of 0 does not count as written */
 
 	/* INA228 and its shunt */
 	enum sim_weighting weighting;
@@ -60,6 +66,11 @@ struct sim_quirks {
 	double opt_time_error;
 	bool opt4048_ready_clears_on_0a; /* rather than on 0Ch */
 	bool overload_reads_zero;        /* rather than full scale */
+	bool opt_clips_peaks;            /* silently, where a pulse is above the range */
+	double opt_noise;                /* 1 is usual */
+	double opt_dark_share;           /* 0 to 1, of the datasheet's most */
+	double opt_range_share;          /* -1 to 1, of the datasheet's mismatch between ranges */
+	double crosstalk_error;          /* against the declared crosstalk */
 };
 
 struct sim_quirks sim_quirks_from_seed(uint64_t seed);

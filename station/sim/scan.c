@@ -42,6 +42,32 @@ int64_t sim_scan_next_frame_ns(const struct sim_scan *scan, int64_t now_ns)
 	return now_ns + (int64_t)(sim_scan_frame_ns(scan) - frame_age_ns(scan, now_ns));
 }
 
+struct sim_window sim_scan_window(const struct sim_scan *scan, int64_t from_ns, int64_t to_ns)
+{
+	const double from_age_ns = frame_age_ns(scan, from_ns);
+	const double reach_ns = from_age_ns + (double)(to_ns - from_ns);
+	const double frame_starts = floor(reach_ns / sim_scan_frame_ns(scan));
+
+	return (struct sim_window){ frame_starts, from_age_ns,
+				    reach_ns - frame_starts * sim_scan_frame_ns(scan) };
+}
+
+static double within(double value, double most)
+{
+	return value < 0 ? 0 : value > most ? most : value;
+}
+
+double sim_scan_lit_ns(const struct sim_scan *scan, const struct sim_window *window, unsigned slot,
+		       double start, double end)
+{
+	const double lit_ns = scan->slot_ns * scan->lit_share;
+	const double start_ns = slot * scan->slot_ns + start * lit_ns;
+	const double width_ns = (end - start) * lit_ns;
+
+	return window->frame_starts * width_ns + within(window->to_age_ns - start_ns, width_ns) -
+	       within(window->from_age_ns - start_ns, width_ns);
+}
+
 double sim_scan_mean_a(const struct sim_scan *scan)
 {
 	double amps = 0;

@@ -32,12 +32,25 @@ struct sim_scan {
 	struct sim_slot slots[SIM_MAX_ROWS];
 };
 
+/* A stretch of time, as a scan sees it. */
+struct sim_window {
+	double frame_starts; /* how many fall inside it */
+	double from_age_ns;  /* how far into a frame it begins */
+	double to_age_ns;
+};
+
 void sim_scan_clear_slot(struct sim_scan *scan, unsigned slot);
 void sim_scan_add_pulse(struct sim_scan *scan, unsigned slot, struct sim_pulse pulse);
 
 double sim_scan_frame_ns(const struct sim_scan *scan);
 int64_t sim_scan_next_frame_ns(const struct sim_scan *scan, int64_t now_ns);
 double sim_scan_mean_a(const struct sim_scan *scan);
+
+struct sim_window sim_scan_window(const struct sim_scan *scan, int64_t from_ns, int64_t to_ns);
+
+/* How much of the window a pulse with these ends is on for. */
+double sim_scan_lit_ns(const struct sim_scan *scan, const struct sim_window *window, unsigned slot,
+		       double start, double end);
 
 void sim_scan_draw(const struct sim_scan *scan, struct sim_span *span);
 

@@ -30,8 +30,16 @@ struct sim *sim_new(const struct plan *plan, uint64_t seed)
 	sim->plan = plan;
 	sim->seed = seed;
 	sim->quirks = sim_quirks_from_seed(seed);
-	sim->spread =
-		(struct sim_spread){ .chip = 0.03, .led = 0.025, .oscillator = 0.05, .idle = 0.1 };
+	sim->spread = (struct sim_spread){
+		.chip = 0.03,
+		.led = 0.025,
+		.oscillator = 0.05,
+		.idle = 0.1,
+		.light = 0.08,
+		.colour = 0.003,
+		.capacitance = 0.3,
+		.position = 0.12,
+	};
 	sim->noise = sim_random_new(seed, "noise");
 	sim->supply_v = planned_supply_v(plan);
 	sim->ambient_lux = 0.02;
@@ -78,6 +86,7 @@ void sim_set_supply_v(struct sim *sim, double volts)
 	sim_settle(sim);
 	sim->supply_v = volts;
 	sim_wires_refresh(sim);
+	sim_board_redraw(sim);
 }
 
 void sim_violate(struct sim *sim, const char *format, ...)

@@ -13,6 +13,13 @@
 
 struct sim;
 
+/* CIE 1931 tristimulus values, with Y in lux. */
+struct sim_xyz {
+	double x;
+	double y;
+	double z;
+};
+
 /* The socket starts empty. The plan must outlive it. NULL if out of memory. */
 MUST_CHECK struct sim *sim_new(const struct plan *plan, uint64_t seed);
 void sim_free(struct sim *sim);
@@ -31,10 +38,14 @@ void sim_set_quirks(struct sim *sim, const struct sim_quirks *quirks);
 
 /* How far good parts stray from nominal, either way, as fractions. */
 struct sim_spread {
-	double chip;       /* every current of one chip; 0.03 at first */
-	double led;        /* each LED's current; 0.025 */
-	double oscillator; /* 0.05 */
-	double idle;       /* quiescent and shutdown current; 0.1 */
+	double chip;        /* every current of one chip; 0.03 at first */
+	double led;         /* each LED's current; 0.025 */
+	double oscillator;  /* 0.05 */
+	double idle;        /* quiescent and shutdown current; 0.1 */
+	double light;       /* each LED's light for its current; 0.08 */
+	double colour;      /* each LED's x, as a difference; 0.003 */
+	double capacitance; /* of each chip's matrix, and so its ghosting; 0.3 */
+	double position;    /* how well the fixture sees each position; 0.12 */
 };
 
 /* Holds from the next board on. */
@@ -45,6 +56,9 @@ void sim_set_supply_v(struct sim *sim, double volts);
 
 /* The light that leaks under the lid; 0.02 lux at first. */
 void sim_set_ambient_lux(struct sim *sim, double lux);
+
+/* The gain errors of the X, Y and Z channels of a zone's OPT4048, as fractions; 0 at first. */
+void sim_set_colour_error(struct sim *sim, size_t zone, struct sim_xyz error);
 
 /* Swaps in a good board. Its part-to-part spread follows from the seed and the serial. */
 void sim_insert_board(struct sim *sim, const char *serial);
@@ -89,6 +103,21 @@ double sim_board_current_ma(const struct sim *sim);
 
 /* The average current of plan.leds[led] with this GCC and PWM byte. */
 double sim_led_current_ma(const struct sim *sim, size_t led, unsigned gcc, unsigned pwm);
+
+/* Its own light, as a perfect sensor would see it at a position gain of 1. */
+struct sim_xyz sim_led_xyz(const struct sim *sim, size_t led, unsigned gcc, unsigned pwm);
+
+/* How well its zone's sensor sees it. This follows from the fixture's name, not from the seed. */
+double sim_position_gain(const struct sim *sim, size_t led);
+
+/*
+ * What flawless instruments would read for this check of the present board, in the unit of its
+ * limit. INFINITY for a breath flag that never comes; NAN where there is no such value.
+ */
+double sim_true_value(const struct sim *sim, const struct plan_check *check);
+
+/* The same for all of plan.checks, and far quicker than one by one. */
+void sim_true_values(const struct sim *sim, double *values);
 
 /* The longest that any board has drawn more than the plan's max_current at a stretch. */
 int64_t sim_overcurrent_us(const struct sim *sim);

@@ -121,7 +121,10 @@ static inline void rig_plan(struct rig *rig, const char *part, unsigned rows, un
 		.buses = { { .name = "board", .id = { ADAPTER_FT2232H, "FT1", NULL, 0 } },
 			   { .name = "sensors", .id = { ADAPTER_FT2232H, "FT1", NULL, 1 } } },
 		.zone = { .name = "a", .bus = SENSORS, .address = LIGHT },
-		.quirks = { .pin_command_ns = 100, .power_ramp_us = 500, .detection_frames = 2 },
+		.quirks = { .pin_command_ns = 100,
+			    .power_ramp_us = 500,
+			    .detection_frames = 2,
+			    .breath_gamma = 2 },
 	};
 	rig->plan = (struct plan){
 		.buses = rig->buses,

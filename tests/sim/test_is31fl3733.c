@@ -311,7 +311,8 @@ static void forbidden_registers_and_codes_are_reported(void)
 	CHECK_VIOLATION(&rig, "read of unreadable register 01h");
 	rig_write_page(&rig, CHIP, 4, NULL, 0);
 	CHECK_VIOLATION(&rig, "04h is not allowed in register FDh");
-	rig_write_page(&rig, CHIP, 3, BYTES(0x0A, 0xF0, 0xF4, 0x7F, 0xFF, 0x00, 7, 7));
+	rig_write_page(&rig, CHIP, 3, BYTES(0x0A, 0xF0, 0xF4, 0x7F, 0xFF));
+	rig_write_page(&rig, CHIP, 3, BYTES(0x0F, 7, 7));
 	RIG_END(&rig);
 }
 

@@ -174,7 +174,34 @@ static void the_overcurrent_flag_needs_oc_sel(void)
 	CHECK(spi(&rig, BYTES(READ_0, 0xEF, 0)) == 0, "100 mA is below 120 mA");
 	spi(&rig, BYTES(WRITE_0, 0xF6, 0x24));
 	CHECK_VIOLATION(&rig, "24h is not allowed in register F6h");
+	CHECK(spi(&rig, BYTES(READ_0, 0xEF, 0)) == 0, "which leaves the test off");
+	spi(&rig, BYTES(WRITE_0, 0xF6, 0x04));
+	spi(&rig, BYTES(WRITE_0, 0xF6, 0x24));
 	CHECK(spi(&rig, BYTES(READ_0, 0xEF, 0)) == 0x04, "and above 90 mA");
+	RIG_END(&rig);
+}
+
+static void planted_flags_last_as_long_as_their_cause(void)
+{
+	struct rig rig;
+
+	plan_spi(&rig, 9, 40);
+	rig.quirks.flags_clear_on_read = rig.quirks.oc_sel_needs_zero = true;
+	rig_start(&rig);
+	rig_plant(&rig, "chip_overcurrent:U1");
+	all_on(&rig, 0x01, 0x20);
+	spi(&rig, BYTES(WRITE_0, 0xF6, 0x34));
+	CHECK(spi(&rig, BYTES(READ_0, 0xEF, 0)) == 0, "OC_SEL was not written 0 first");
+	spi(&rig, BYTES(WRITE_0, 0xF6, 0x04));
+	spi(&rig, BYTES(WRITE_0, 0xF6, 0x34));
+	rig_plant(&rig, "hot:U1");
+	CHECK(spi(&rig, BYTES(READ_0, 0xEF, 0)) == 0x0C, "both flags");
+	CHECK(spi(&rig, BYTES(READ_0, 0xEF, 0)) == 0x0C, "and again");
+
+	const double leds_ma = sim_board_current_ma(rig.sim) - 1;
+
+	rig_plant(&rig, "pwm_bit:U1:6");
+	CHECK_NEAR((sim_board_current_ma(rig.sim) - 1) / leds_ma, 191.0 / 255, 1e-4);
 	RIG_END(&rig);
 }
 
@@ -277,5 +304,6 @@ static void spi_rules_are_enforced(void)
 
 SUITE(TEST(it_draws_what_formula_3_gives), TEST(figure_16_holds_in_every_geometry),
       TEST(detection_is_by_row_and_kind), TEST(the_quirks_show),
-      TEST(the_overcurrent_flag_needs_oc_sel), TEST(pages_and_reset_on_i2c),
-      TEST(forbidden_registers_and_codes_are_reported), TEST(spi_rules_are_enforced))
+      TEST(the_overcurrent_flag_needs_oc_sel), TEST(planted_flags_last_as_long_as_their_cause),
+      TEST(pages_and_reset_on_i2c), TEST(forbidden_registers_and_codes_are_reported),
+      TEST(spi_rules_are_enforced))

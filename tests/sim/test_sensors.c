@@ -202,8 +202,10 @@ static void clipping_shows_only_in_the_latched_alert(void)
 	rig_plan(&rig, "IS31FL3733", 12, 16);
 	rig.plan.supply.filter_s = 0;
 	rig_start(&rig);
-	rig_plant(&rig, "resistor:U1:1k");
+	rig_plant(&rig, "resistor:U1:4k");
 	rig_light_first_led(&rig, CHIP, 255);
+	rig_write_page(&rig, CHIP, 0, BYTES(0x00, 0x0F));
+	rig_fill_page(&rig, 1, 255, 4);
 	set(&rig, SUPPLY, 0x0C, 0x7F00);
 	set(&rig, SUPPLY, 0x0B, 0xA000);
 	set(&rig, SUPPLY, 0x01, 0x2003);
