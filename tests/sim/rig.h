@@ -362,6 +362,35 @@ static inline uint64_t rig_read(struct rig *rig, unsigned address, unsigned reg,
 	return value;
 }
 
+/* Writes a sensor's register. */
+static inline void rig_set(struct rig *rig, unsigned address, uint8_t reg, unsigned value)
+{
+	REQUIRE(rig_write(rig, address, BYTES(reg, (uint8_t)(value >> 8), (uint8_t)value)));
+}
+
+static inline double rig_shunt_uv(struct rig *rig, unsigned address)
+{
+	const uint64_t word = rig_read(rig, address, 0x04, 3);
+
+	return ((double)(word >> 4) - (word & 0x800000 ? 0x100000 : 0)) * 0.3125;
+}
+
+/* A channel's last result, as its mantissa shifted by its exponent. */
+static inline double rig_light_code(struct rig *rig, unsigned address, unsigned channel)
+{
+	const uint64_t word = rig_read(rig, address, 2 * channel, 4);
+
+	return (double)((word >> 8 & 0xFFFFF) << (word >> 28));
+}
+
+/* One shot of 800 ms on an OPT4001. */
+static inline double rig_lux(struct rig *rig, unsigned address, unsigned range)
+{
+	rig_set(rig, address, 0x0A, range << 10 | 11 << 6 | 0x28);
+	rig_wait_us(rig, 801000);
+	return rig_light_code(rig, address, 0) * 437.5e-6;
+}
+
 /* Writes registers of an IS31FL3733 or 3738. The bytes start with the first register's number. */
 static inline void rig_write_page(struct rig *rig, unsigned address, uint8_t page,
 				  const uint8_t *bytes, size_t size)

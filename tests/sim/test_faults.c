@@ -1,6 +1,7 @@
 /* Planting defects, and the spread of good boards. */
 #include <glob.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "tests/sim/rig.h"
 
@@ -28,6 +29,32 @@ static void bad_faults_are_refused_with_the_cause(void)
 		{ "supply_short:U1", "is not a current" },
 		{ "leak:-1", "is not a current" },
 		{ "stuck_sda:U2", "U2 is on SPI" },
+		{ "bridge_cs:U1:5", "the form is bridge_cs:CHIP:CS:CS[:SHARE]" },
+		{ "bridge_cs:U1:5:5", "two different lines" },
+		{ "bridge_sw:U2:8:9", "no LED is fitted on SW9" },
+		{ "bridge_sw:U1:1:2:1", "is not a share" },
+		{ "ghost:U1:13:2", "no SW" },
+		{ "ghost:U1:x", "is not a factor" },
+		{ "ghost:U1:", "is not a factor" },
+		{ "wrong_colour:U1", "the form is" },
+		{ "wrong_colour:U1:red", "there is no colour \"red\"; the board has none" },
+		{ "wrong_colour:U1:1:1:mauve", "is not white, warm white, red" },
+		{ "wrong_colour:U1:1:1:white", "that is the right colour" },
+		{ "wrong_part:U1", "only an IS31FL3733A" },
+		{ "address:U1:0x50", "not another address" },
+		{ "address:U1:0x40", "not another address" },
+		{ "address:U1:5x", "is not a 7-bit address" },
+		{ "address:U2", "on SPI" },
+		{ "breath_dead:U2", "no breath engine" },
+		{ "breath_flat:U1:4", "is not an engine" },
+		{ "pwm_bit:U2:8", "is not a bit" },
+		{ "hot:U1", "only an IS31FL3758" },
+		{ "open_intb:U2", "no INTB pin" },
+		{ "open_sync:U1", "does not use SYNC" },
+		{ "sensor_absent", "the form is sensor_absent:SENSOR" },
+		{ "sensor_absent:sleep", "the choice is supply, a" },
+		{ "sensor_corrupt:supply", "the choice is a" },
+		{ "bypass_stuck", "no sleep shunt" },
 	};
 	struct rig rig;
 
@@ -132,6 +159,25 @@ static void good_boards_vary_within_the_datasheets_limits(void)
 	RIG_END(&rig);
 }
 
+static void check_true_values(const struct sim *sim, const struct plan *plan)
+{
+	double *values = calloc(plan->check_count + 1, sizeof(*values));
+
+	REQUIRE(values != NULL);
+	sim_true_values(sim, values);
+	for (size_t i = 0; i < plan->check_count; i++) {
+		const struct plan_check *check = &plan->checks[i];
+
+		if (check->measure == MEASURE_CALIBRATED_CURRENT)
+			continue;
+		CHECK(values[i] == sim_true_value(sim, check) && !(values[i] < check->limit->low) &&
+			      !(values[i] > check->limit->high),
+		      "%s: a good board's %s is %g", plan->fixture_name,
+		      measure_info(check->measure)->name, values[i]);
+	}
+	free(values);
+}
+
 static void every_example_fixture_can_be_simulated(void)
 {
 	glob_t found;
@@ -150,6 +196,7 @@ static void every_example_fixture_can_be_simulated(void)
 		for (size_t led = 0; led < plan->led_count; led++)
 			CHECK(sim_led_current_ma(sim, led, 255, 255) > 0, "%s: LED %zu is dark",
 			      found.gl_pathv[i], led);
+		check_true_values(sim, plan);
 		CHECK(!sim_violation(sim), "%s", found.gl_pathv[i]);
 		sim_free(sim);
 		plan_free(plan);

@@ -12,24 +12,12 @@ static void start(struct rig *rig)
 	rig_start(rig);
 }
 
-static void set(struct rig *rig, unsigned address, uint8_t reg, unsigned value)
-{
-	REQUIRE(rig_write(rig, address, BYTES(reg, (uint8_t)(value >> 8), (uint8_t)value)));
-}
-
-static double shunt_uv(struct rig *rig, unsigned address)
-{
-	const uint64_t word = rig_read(rig, address, 0x04, 3);
-
-	return ((double)(word >> 4) - (word & 0x800000 ? 0x100000 : 0)) * 0.3125;
-}
-
 static double measure_ma(struct rig *rig, unsigned adc_config, int64_t window_us)
 {
-	set(rig, SUPPLY, 0x01, adc_config);
+	rig_set(rig, SUPPLY, 0x01, adc_config);
 	rig_wait_us(rig, window_us + window_us / 100);
 	REQUIRE(rig_read(rig, SUPPLY, 0x0B, 2) & READY);
-	return shunt_uv(rig, SUPPLY) / 200;
+	return rig_shunt_uv(rig, SUPPLY) / 200;
 }
 
 static void the_ina228_starts_measuring_by_itself(void)
@@ -45,19 +33,19 @@ static void the_ina228_starts_measuring_by_itself(void)
 	rig_plant(&rig, "leak:500");
 	rig_wait_us(&rig, 50000);
 	CHECK(rig_read(&rig, SUPPLY, 0x01, 2) == 0xFB68, "its default");
-	CHECK_NEAR(shunt_uv(&rig, SUPPLY), 100000, 1);
+	CHECK_NEAR(rig_shunt_uv(&rig, SUPPLY), 100000, 1);
 	CHECK_NEAR((double)(rig_read(&rig, SUPPLY, 0x05, 3) >> 4) * 195.3125e-6, 3.275, 0.001);
 	CHECK_NEAR((double)rig_read(&rig, SUPPLY, 0x06, 2) * 7.8125e-3, 25, 0.01);
 	/* SHUNT_CAL for 10 uA a step */
-	set(&rig, SUPPLY, 0x02, 26214);
+	rig_set(&rig, SUPPLY, 0x02, 26214);
 	rig_wait_us(&rig, 4000);
 	CHECK_NEAR((double)(rig_read(&rig, SUPPLY, 0x07, 3) >> 4) * 10e-6, 0.5, 0.0001);
 	CHECK_NEAR((double)rig_read(&rig, SUPPLY, 0x08, 3) * 32e-6, 0.5 * 3.275, 0.001);
-	set(&rig, SUPPLY, 0x00, 0x4000);
+	rig_set(&rig, SUPPLY, 0x00, 0x4000);
 	rig_wait_us(&rig, 1000000);
 	CHECK_NEAR((double)rig_read(&rig, SUPPLY, 0x0A, 5) * 10e-6, 0.5, 0.003);
 	CHECK_NEAR((double)rig_read(&rig, SUPPLY, 0x09, 5) * 512e-6, 0.5 * 3.275, 0.01);
-	set(&rig, SUPPLY, 0x00, 0x8000);
+	rig_set(&rig, SUPPLY, 0x00, 0x8000);
 	rig_wait_us(&rig, 300);
 	CHECK(rig_read(&rig, SUPPLY, 0x02, 2) == 0x1000, "reset");
 	RIG_END(&rig);
@@ -71,13 +59,13 @@ static void ready_comes_after_the_last_average(void)
 	rig.quirks.ina_clock_error = -0.005;
 	rig.quirks.ready_needs_latch = true;
 	rig_start(&rig);
-	set(&rig, SUPPLY, 0x01, 0x21C3);
+	rig_set(&rig, SUPPLY, 0x01, 0x21C3);
 	rig_wait_us(&rig, INT64_C(4120) * 64);
 	CHECK(!(rig_read(&rig, SUPPLY, 0x0B, 2) & READY), "a slow clock is late");
 	rig_wait_us(&rig, 1300);
 	CHECK(rig_read(&rig, SUPPLY, 0x0B, 2) & READY, "by 0.5 %%");
 	CHECK(rig_read(&rig, SUPPLY, 0x0B, 2) & READY, "it stays without the latch");
-	set(&rig, SUPPLY, 0x0B, 0x8000);
+	rig_set(&rig, SUPPLY, 0x0B, 0x8000);
 	rig_read(&rig, SUPPLY, 0x0B, 2);
 	rig_wait_us(&rig, 600000);
 	CHECK(rig_read(&rig, SUPPLY, 0x0B, 2) == 0x8001, "a triggered run happens once");
@@ -206,19 +194,19 @@ static void clipping_shows_only_in_the_latched_alert(void)
 	rig_light_first_led(&rig, CHIP, 255);
 	rig_write_page(&rig, CHIP, 0, BYTES(0x00, 0x0F));
 	rig_fill_page(&rig, 1, 255, 4);
-	set(&rig, SUPPLY, 0x0C, 0x7F00);
-	set(&rig, SUPPLY, 0x0B, 0xA000);
-	set(&rig, SUPPLY, 0x01, 0x2003);
+	rig_set(&rig, SUPPLY, 0x0C, 0x7F00);
+	rig_set(&rig, SUPPLY, 0x0B, 0xA000);
+	rig_set(&rig, SUPPLY, 0x01, 0x2003);
 	rig_wait_us(&rig, 4000);
 	CHECK(!(rig_read(&rig, SUPPLY, 0x0B, 2) & SHUNT_OVER), "the average hides the pulse");
-	set(&rig, SUPPLY, 0x0B, 0x8000);
-	set(&rig, SUPPLY, 0x01, 0x2003);
+	rig_set(&rig, SUPPLY, 0x0B, 0x8000);
+	rig_set(&rig, SUPPLY, 0x01, 0x2003);
 	rig_wait_us(&rig, 4000);
 	CHECK(rig_read(&rig, SUPPLY, 0x0B, 2) & SHUNT_OVER, "single conversions show it");
 	CHECK(!(rig_read(&rig, SUPPLY, 0x0B, 2) & SHUNT_OVER), "until that is read");
 	rig_plant(&rig, "supply_short");
 	CHECK_NEAR(measure_ma(&rig, 0x21C0, 4120), 819.2, 0.01);
-	set(&rig, SUPPLY, 0x00, 0x0010);
+	rig_set(&rig, SUPPLY, 0x00, 0x0010);
 	CHECK_NEAR(measure_ma(&rig, 0x21C0, 4120) / 4, 204.8, 0.01);
 	RIG_END(&rig);
 }
@@ -232,14 +220,14 @@ static void the_sleep_shunt_is_slow_and_usually_bypassed(void)
 	rig.plan.pins[PIN_SLEEP_SHUNT] =
 		(struct plan_pin){ .wired = true, .bus = SENSORS, .bit = 5 };
 	rig_start(&rig);
-	set(&rig, SLEEP, 0x01, 0xA000);
+	rig_set(&rig, SLEEP, 0x01, 0xA000);
 	rig_wait_us(&rig, 1000);
-	CHECK_NEAR(shunt_uv(&rig, SLEEP), 0, 0.2);
+	CHECK_NEAR(rig_shunt_uv(&rig, SLEEP), 0, 0.2);
 	rig_set_pins(&rig, SENSORS, 1 << 5);
 	rig_wait_us(&rig, 4700 - 300);
-	CHECK_NEAR(shunt_uv(&rig, SLEEP), 200 * (1 - exp(-1)), 3);
+	CHECK_NEAR(rig_shunt_uv(&rig, SLEEP), 200 * (1 - exp(-1)), 3);
 	rig_wait_us(&rig, 33000);
-	CHECK_NEAR(shunt_uv(&rig, SLEEP), 200, 0.5);
+	CHECK_NEAR(rig_shunt_uv(&rig, SLEEP), 200, 0.5);
 	RIG_END(&rig);
 }
 
@@ -248,19 +236,19 @@ static void wrong_accesses_are_reported(void)
 	struct rig rig;
 
 	start(&rig);
-	set(&rig, SUPPLY, 0x04, 0);
+	rig_set(&rig, SUPPLY, 0x04, 0);
 	CHECK_VIOLATION(&rig, "INA228 at 0x40: write to read-only register 04h");
-	set(&rig, SUPPLY, 0x80, 0);
+	rig_set(&rig, SUPPLY, 0x80, 0);
 	CHECK_VIOLATION(&rig, "undefined");
 	rig_read(&rig, SUPPLY, 0x3E, 4);
 	CHECK_VIOLATION(&rig, "read past the end");
 	rig_write(&rig, SUPPLY, BYTES(0x0C, 1, 2, 3));
 	CHECK_VIOLATION(&rig, "write past the end");
-	set(&rig, LIGHT, 0x00, 0);
+	rig_set(&rig, LIGHT, 0x00, 0);
 	CHECK_VIOLATION(&rig, "light sensor a: write to read-only");
-	set(&rig, LIGHT, 0x0A, 9 << 10);
+	rig_set(&rig, LIGHT, 0x0A, 9 << 10);
 	CHECK_VIOLATION(&rig, "not allowed");
-	set(&rig, LIGHT, 0x0B, 0x0011);
+	rig_set(&rig, LIGHT, 0x0B, 0x0011);
 	CHECK_VIOLATION(&rig, "not allowed");
 	rig_read(&rig, LIGHT, 0x0D, 2);
 	CHECK_VIOLATION(&rig, "undefined");
@@ -271,7 +259,7 @@ static void wrong_accesses_are_reported(void)
 static uint64_t expose(struct rig *rig, unsigned range, double code)
 {
 	sim_set_ambient_lux(rig->sim, (code + 0.5) * 437.5e-6);
-	set(rig, LIGHT, 0x0A, range << 10 | 11 << 6 | 0x28);
+	rig_set(rig, LIGHT, 0x0A, range << 10 | 11 << 6 | 0x28);
 	rig_wait_us(rig, 801000);
 	return rig_read(rig, LIGHT, 0x00, 4);
 }
@@ -309,7 +297,7 @@ static void the_opt4048_converts_its_channels_in_turn(void)
 	rig_start(&rig);
 	CHECK(rig_read(&rig, LIGHT, 0x11, 2) == 0x0821, "its ID");
 	sim_set_ambient_lux(rig.sim, 100);
-	set(&rig, LIGHT, 0x0A, 6 << 6 | 0x28);
+	rig_set(&rig, LIGHT, 0x0A, 6 << 6 | 0x28);
 	rig_wait_us(&rig, 90000);
 	CHECK(!rig_read(&rig, LIGHT, 0x0C, 2) && !rig_read(&rig, LIGHT, 0x06, 4), "three of four");
 	rig_wait_us(&rig, 11000);
@@ -320,8 +308,8 @@ static void the_opt4048_converts_its_channels_in_turn(void)
 	CHECK(rig_read(&rig, LIGHT, 0x0C, 2) == 0, "but not of 0Ah");
 
 	sim_set_ambient_lux(rig.sim, 5000);
-	set(&rig, LIGHT, 0x09, 0x1001);
-	set(&rig, LIGHT, 0x0A, 12 << 10 | 0x38);
+	rig_set(&rig, LIGHT, 0x09, 0x1001);
+	rig_set(&rig, LIGHT, 0x0A, 12 << 10 | 0x38);
 	rig_wait_us(&rig, 20000);
 	CHECK(rig_read(&rig, LIGHT, 0x02, 2) >> 12 == 2, "auto-range climbs to 9016 lux");
 	CHECK(rig_read(&rig, LIGHT, 0x0C, 2) == 0x06, "above the threshold, and no overload");
