@@ -42,8 +42,15 @@ static void every_led_has_a_row(void)
 	results->leds[17].name = "D9";
 	record->leds[16].shorted = true;
 	record->leds[16].outcome = OUTCOME_MARGINAL;
-	record->leds[17] =
-		(struct led_result){ true, true, false, -0.0012, 0.02, NAN, NAN, OUTCOME_FAIL };
+	record->leds[17] = (struct led_result){
+		.detected = true,
+		.open = true,
+		.current_ma = -0.0012,
+		.current_uncertainty_ma = 0.02,
+		.light_lux = NAN,
+		.light_uncertainty_lux = NAN,
+		.outcome = OUTCOME_FAIL,
+	};
 	results_add_verdict(results, (struct run_label){ .serial = "A0" }, VERDICT_ERROR);
 	results_add(results, first, record);
 	CHECK_ROWS(results,

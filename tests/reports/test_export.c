@@ -57,8 +57,14 @@ static void add_varied_runs(struct results *results)
 		results->leds[5].name = name;
 		for (size_t i = 0; i < 40; i++)
 			record->leds[i] = (struct led_result){
-				i & 1, i & 2, i & 4, i % 3 ? -0.01 * run : NAN,
-				0.02,  NAN,   NAN,   (enum outcome)(i / 8),
+				.detected = i & 1,
+				.open = i & 2,
+				.shorted = i & 4,
+				.current_ma = i % 3 ? -0.01 * run : NAN,
+				.current_uncertainty_ma = 0.02,
+				.light_lux = NAN,
+				.light_uncertainty_lux = NAN,
+				.outcome = (enum outcome)(i / 8),
 			};
 		results_add(results, label, record);
 	}
