@@ -5,6 +5,9 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
+
+#define CLAIMS_PATH "%s-lock"
 
 static struct flock byte_of(int64_t row, short type)
 {
@@ -15,12 +18,20 @@ enum status claims_open(const char *database_path, int *claims, struct error *er
 {
 	char path[PATH_MAX + 8];
 
-	snprintf(path, sizeof(path), "%s-lock", database_path);
+	snprintf(path, sizeof(path), CLAIMS_PATH, database_path);
 	/* Shared locks need only read permission, so stations run by other accounts can join in. */
 	*claims = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0644);
 	if (*claims < 0)
 		return FAILURE(err, STATUS_STATION, "cannot open %s: %s", path, strerror(errno));
 	return STATUS_OK;
+}
+
+bool claims_exist(const char *database_path)
+{
+	char path[PATH_MAX + 8];
+
+	snprintf(path, sizeof(path), CLAIMS_PATH, database_path);
+	return access(path, F_OK) == 0;
 }
 
 enum status claims_take(int claims, int64_t row, struct error *err)

@@ -14,6 +14,9 @@
 /* Gives a descriptor; closing it releases every claim made through it. */
 MUST_CHECK enum status claims_open(const char *database_path, int *claims, struct error *err);
 
+/* Whether a station has ever worked on the database where it now lies. */
+bool claims_exist(const char *database_path);
+
 MUST_CHECK enum status claims_take(int claims, int64_t row, struct error *err);
 void claims_release(int claims, int64_t row);
 

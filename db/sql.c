@@ -1,8 +1,11 @@
 #include "db/sql.h"
 
+#include <errno.h>
+#include <libgen.h>
 #include <math.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define RETRY_MS 2
 
@@ -77,24 +80,49 @@ static int wait_for_lock(void *unused, int tries)
 	return 1;
 }
 
+/* SQLite tries to read a file that it could not create, and so reports that there is none. */
+static int why_not_created(char *file)
+{
+	return eaccess(dirname(file), W_OK) == 0 ? ENOSPC : errno;
+}
+
+/* A path that leads nowhere was mistyped. Lack of permission or space is the station's fault. */
+static enum status cannot_open(const char *path, int cause, struct error *err)
+{
+	const bool mistyped = cause == ENOENT || cause == ENOTDIR || cause == ENAMETOOLONG ||
+			      cause == ELOOP || cause == 0;
+
+	return FAILURE(err, mistyped ? STATUS_INPUT : STATUS_STATION,
+		       "%s: cannot open the database: %s", path,
+		       cause ? strerror(cause) : "SQLite refuses that name");
+}
+
 enum status sql_open(struct sql *sql, const char *path, int flags, struct error *err)
 {
+	struct stat info;
+
+	*sql = (struct sql){ 0 };
+	/* SQLite would write to a device, and takes a file of one byte for an empty database. */
+	if (stat(path, &info) == 0 && (!S_ISREG(info.st_mode) || info.st_size == 1))
+		return FAILURE(err, STATUS_INPUT, "%s is not a ledstation database", path);
+
 	/* With a folder before it, ":memory:" or "file:x" is a file like any other. */
 	char *file = sqlite3_mprintf("%s%s", path[0] == '/' ? "" : "./", path);
 
-	*sql = (struct sql){ 0 };
 	if (!file)
 		return OUT_OF_MEMORY(err);
 
 	const int code = sqlite3_open_v2(file, &sql->handle, flags | SQLITE_OPEN_NOMUTEX, NULL);
+	int cause = sqlite3_system_errno(sql->handle);
 
+	if (code != SQLITE_OK && cause == ENOENT && flags & SQLITE_OPEN_CREATE &&
+	    lstat(path, &info) != 0)
+		cause = why_not_created(file);
 	sqlite3_free(file);
-	if (code != SQLITE_OK) {
-		const int cause = sqlite3_system_errno(sql->handle);
-
-		return FAILURE(err, STATUS_INPUT, "%s: cannot open the database: %s", path,
-			       cause ? strerror(cause) : sqlite3_errstr(code));
-	}
+	if (code == SQLITE_NOMEM)
+		return OUT_OF_MEMORY(err);
+	if (code != SQLITE_OK)
+		return cannot_open(path, cause, err);
 	sqlite3_busy_handler(sql->handle, wait_for_lock, NULL);
 	return STATUS_OK;
 }
@@ -124,9 +152,17 @@ enum status sql_use_log(struct sql *sql, struct error *err)
 	sqlite3_busy_handler(sql->handle, wait_for_lock, NULL);
 	if (code != SQLITE_OK)
 		return sql_failure(sql, code, err);
-	/* The log grows while a long export reads; the limit gives that space back. */
-	return sql_script(sql, "PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 16777216",
-			  err);
+	TRY(sql_keep_log(sql, err));
+	return sql_script(sql, "PRAGMA synchronous = FULL", err);
+}
+
+enum status sql_keep_log(struct sql *sql, struct error *err)
+{
+	int keep = 1;
+
+	sqlite3_file_control(sql->handle, "main", SQLITE_FCNTL_PERSIST_WAL, &keep);
+	/* The limit gives back what the log grew to in a long export, and empties it on closing. */
+	return sql_script(sql, "PRAGMA journal_size_limit = 16777216", err);
 }
 
 int64_t sql_log_bytes(const struct sql *sql)

@@ -53,6 +53,9 @@ const char *sql_path(const struct sql *sql);
 /* From here on a commit survives a power cut, and readers do not hold up writers. */
 MUST_CHECK enum status sql_use_log(struct sql *sql, struct error *err);
 
+/* Leaves the log's files in place on closing: an account that may only read needs them. */
+MUST_CHECK enum status sql_keep_log(struct sql *sql, struct error *err);
+
 /* The size of the write-ahead log beside the file; 0 if there is none. */
 int64_t sql_log_bytes(const struct sql *sql);
 

@@ -63,6 +63,21 @@ static enum status bring_up_to_date(struct store *store, enum store_kind kind, s
 	return close_dead_runs(store, err);
 }
 
+/* The log's files would be made in this account's name, and the station could not write to them. */
+static enum status check_locks_nobody_out(const struct sql *sql, struct error *err)
+{
+	const char *path = sql_path(sql);
+
+	if (sqlite3_db_readonly(sql->handle, "main") != 1 || !claims_exist(path) ||
+	    access(sqlite3_filename_wal(path), F_OK) == 0)
+		return STATUS_OK;
+	return FAILURE(
+		err, STATUS_STATION,
+		"%s: no permission to write to the database; to read it, use a copy, or wait "
+		"until its station has opened it again",
+		path);
+}
+
 static enum status prepare_to_write(struct store *store, const char *path, enum store_kind kind,
 				    struct error *err)
 {
@@ -70,6 +85,7 @@ static enum status prepare_to_write(struct store *store, const char *path, enum 
 	size_t version;
 
 	TRY(sql_open(sql, path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, err));
+	TRY(check_locks_nobody_out(sql, err));
 	TRY(schema_inspect(sql, schema_current(), &version, err));
 	if (version > 0)
 		TRY(check_kind(sql, kind, err));
@@ -86,11 +102,14 @@ static enum status prepare_to_read(struct store *store, const char *path, struct
 
 	if (access(path, F_OK) != 0 && errno == ENOENT)
 		return FAILURE(err, STATUS_INPUT, "there is no database at %s", path);
-	/* A read-only connection would leave the log's files behind. */
+	/* A read-only connection would leave the log's files beside a copy. */
 	TRY(sql_open(sql, path, SQLITE_OPEN_READWRITE, err));
+	TRY(check_locks_nobody_out(sql, err));
 	TRY(schema_inspect(sql, schema_current(), &version, err));
 	if (version == 0)
 		return FAILURE(err, STATUS_INPUT, "%s is empty: it holds no results", path);
+	if (claims_exist(sql_path(sql)))
+		TRY(sql_keep_log(sql, err));
 	if (version < schema_current().version) {
 		TRY(sql_script(sql, "BEGIN IMMEDIATE", err));
 		TRY(sql_end(sql, schema_upgrade(sql, schema_current(), err), err));

@@ -15,6 +15,7 @@ enum store_kind {
 /*
  * Creates or upgrades the file if need be, and closes as ABORTED the runs whose process has died.
  * The other kind, or a newer, foreign or damaged file, is STATUS_INPUT and is left as it was.
+ * Lack of permission or space is STATUS_STATION.
  */
 MUST_CHECK enum status store_open(const char *path, enum store_kind kind, struct store **store,
 				  struct error *err);

@@ -1,6 +1,7 @@
 /* Which files are refused, and how the rest are upgraded. */
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "db/schema.h"
@@ -8,6 +9,7 @@
 #include "tests/support/suite.h"
 
 #define PAGE 4096L
+#define NOBODY 65534
 
 /* A closed database with one run. */
 static struct results *open_filled(void)
@@ -70,6 +72,72 @@ static void a_text_file_is_refused(void)
 
 	scratch_write(&results->scratch, "results.db", "measure,chip,colour,led,low,high,unit\n");
 	check_refused(results, "not a ledstation database");
+}
+
+static void a_file_of_one_byte_is_refused(void)
+{
+	struct results *results = open_filled();
+
+	scratch_write(&results->scratch, "results.db", "7");
+	check_refused(results, "not a ledstation database");
+}
+
+/* Root may write anywhere, so it takes on another account. */
+static void allow_writing(struct results *results, bool allowed, mode_t folder_mode)
+{
+	static const char *const names[] = { "results.db", "results.db-wal", "results.db-shm" };
+
+	REQUIRE(!allowed || seteuid(getuid()) == 0);
+	for (size_t i = 0; i < COUNT_OF(names); i++)
+		chmod(scratch_path(&results->scratch, names[i]), allowed ? 0644 : 0444);
+	REQUIRE(chmod(results->scratch.folder, folder_mode) == 0);
+	REQUIRE(allowed || getuid() != 0 || seteuid(NOBODY) == 0);
+}
+
+static void lack_of_permission_is_the_stations_fault(void)
+{
+	struct results *results = open_filled();
+	struct error *err = &results->err;
+
+	allow_writing(results, false, 0555);
+	CHECK(store_open(results->path, STORE_SIMULATED, &results->store, err) == STATUS_STATION,
+	      "%s", err->message);
+	CHECK(store_open(scratch_path(&results->scratch, "new.db"), STORE_REAL, &results->store,
+			 err) == STATUS_STATION,
+	      "%s", err->message);
+	CHECK_CONTAINS(err->message, "Permission denied");
+	CHECK(store_open(scratch_path(&results->scratch, "typo/new.db"), STORE_REAL,
+			 &results->store, err) == STATUS_INPUT,
+	      "%s", err->message);
+	allow_writing(results, true, 0700);
+	results_close(results);
+}
+
+static void reading_needs_no_permission_to_write(void)
+{
+	struct results *results = open_filled();
+	struct error *err = &results->err;
+
+	REQUIRE(store_open_to_read(results->path, &results->store, err) == STATUS_OK);
+	store_close(results->store);
+	allow_writing(results, false, 0555);
+	CHECK(store_open_to_read(results->path, &results->store, err) == STATUS_OK, "%s",
+	      err->message);
+	allow_writing(results, true, 0700);
+	results_close(results);
+}
+
+static void a_reader_leaves_no_log_that_locks_the_station_out(void)
+{
+	struct results *results = open_filled();
+
+	REQUIRE(unlink(scratch_path(&results->scratch, "results.db-wal")) == 0);
+	allow_writing(results, false, 0777);
+	CHECK(store_open_to_read(results->path, &results->store, &results->err) == STATUS_STATION,
+	      "opened");
+	CHECK(access(scratch_path(&results->scratch, "results.db-wal"), F_OK) != 0, "it made one");
+	allow_writing(results, true, 0700);
+	results_close(results);
 }
 
 static void a_file_cut_short_is_refused(void)
@@ -160,5 +228,7 @@ static void a_failed_migration_changes_nothing(void)
 SUITE(TEST(a_newer_file_is_refused), TEST(a_foreign_database_is_refused),
       TEST(a_text_file_is_refused), TEST(a_file_cut_short_is_refused),
       TEST(an_overwritten_page_is_refused), TEST(the_other_kind_is_refused),
-      TEST(reading_creates_nothing), TEST(a_migration_backs_up_first),
-      TEST(a_failed_migration_changes_nothing))
+      TEST(a_file_of_one_byte_is_refused), TEST(lack_of_permission_is_the_stations_fault),
+      TEST(reading_needs_no_permission_to_write),
+      TEST(a_reader_leaves_no_log_that_locks_the_station_out), TEST(reading_creates_nothing),
+      TEST(a_migration_backs_up_first), TEST(a_failed_migration_changes_nothing))
