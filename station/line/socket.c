@@ -103,6 +103,16 @@ static enum status socket_begin(struct socket *socket, struct run_label *label, 
 	return store_begin_run(socket->store, socket->plan, label, &socket->ticket, err);
 }
 
+/* A board that was shown as an ERROR must not turn up later as a PASS. A FAIL stands. */
+static void keep_as_shown(struct record *record, const struct result *shown)
+{
+	if (record->verdict == VERDICT_FAIL)
+		return;
+	record->verdict = shown->verdict;
+	snprintf(record->reason, sizeof(record->reason), "%.*s", (int)sizeof(record->reason) - 1,
+		 shown->reason);
+}
+
 static void socket_run(struct socket *socket, const struct run_hooks *hooks, struct result *result)
 {
 	struct error err;
@@ -121,6 +131,7 @@ static void socket_run(struct socket *socket, const struct run_hooks *hooks, str
 	socket->unstored = true;
 	if (socket_store(socket, &err) != STATUS_OK) {
 		result_set_error(result, "the result could not be stored", &err);
+		keep_as_shown(socket->record, result);
 		return;
 	}
 	result->record = socket->record;

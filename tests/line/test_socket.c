@@ -2,6 +2,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#include "db/sql.h"
 #include "line/socket.h"
 #include "tests/support/scratch.h"
 #include "tests/support/suite.h"
@@ -136,6 +137,20 @@ static void an_unstored_pass_is_an_error_and_holds_up_the_line(void)
 	set_disk_full(false);
 	rig_test(&rig, "SN0002", VERDICT_PASS);
 	CHECK(!socket_unstored(rig.socket), "it is still held");
+
+	struct store *store;
+	struct error err;
+	int64_t errors = 0;
+
+	REQUIRE(store_open_to_read(scratch_path(&rig.scratch, "runs.db"), &store, &err) ==
+		STATUS_OK);
+	CHECK(sql_get_int(store_sql(store),
+			  "SELECT count(*) FROM runs WHERE serial = 'SN0001' AND verdict = 'ERROR'"
+			  " AND EXISTS (SELECT * FROM measurements m WHERE m.run = runs.run)",
+			  SQL_NO_VALUES, &errors, &err) == STATUS_OK &&
+		      errors == 1,
+	      "it was not stored as it was shown, with its readings");
+	store_close(store);
 	rig_close(&rig);
 }
 
