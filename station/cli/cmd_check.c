@@ -41,9 +41,10 @@ const struct command command_check = {
 	.summary = "Read a fixture's files; print the plan, or each mistake",
 	.details = "Touches no hardware and no database. Exits 2 if there is a mistake.\n",
 	.example = "check --fixture fixtures/reference.ini",
-	/* --simulate changes nothing here, and lets a script pass it to every command. */
-	.options = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_OUTPUT) |
-		   OPTION_BIT(OPTION_JSON) | OPTION_BIT(OPTION_SIMULATE),
+	.options = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_JSON),
+	.ignored = OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_SIMULATE) | OPTION_BIT(OPTION_SEED) |
+		   OPTION_BIT(OPTION_OPERATOR) | OPTION_BIT(OPTION_STATION) |
+		   OPTION_BIT(OPTION_LOT),
 	.required = OPTION_BIT(OPTION_FIXTURE),
 	.run = run,
 };

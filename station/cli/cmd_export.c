@@ -66,5 +66,6 @@ const struct command command_export = {
 	.example = "export yield --by lot --simulate -o yield.csv",
 	.options = DATABASE_OPTIONS | FILTER_OPTIONS | OPTION_BIT(OPTION_BY) |
 		   OPTION_BIT(OPTION_EXCEL) | OPTION_BIT(OPTION_SEMICOLON),
+	.ignored = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_SEED),
 	.run = run,
 };

@@ -31,5 +31,6 @@ const struct command command_report = {
 	.details = "The page is self-contained. Give --board if two products share the serial.\n",
 	.example = "report SN0001 --simulate -o SN0001.html",
 	.options = DATABASE_OPTIONS | OPTION_BIT(OPTION_BOARD),
+	.ignored = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_SEED),
 	.run = run,
 };

@@ -52,7 +52,7 @@ static enum status check_options(const struct command *command, const struct arg
 	for (enum option_id id = 0; id < OPTION_COUNT; id++) {
 		if (!option_given(arguments, id))
 			continue;
-		if (!(command->options & OPTION_BIT(id)))
+		if (!((command->options | command->ignored) & OPTION_BIT(id)))
 			return option_misplaced(command, id, err);
 		if (option_info(id)->simulated_only && !option_given(arguments, OPTION_SIMULATE))
 			return FAILURE(err, STATUS_INPUT, "%s needs --simulate",

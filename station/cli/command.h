@@ -12,7 +12,9 @@ struct command {
 	const char *details; /* whole lines */
 	const char *example; /* what follows "ledstation" */
 	uint64_t options;    /* those it takes */
-	uint64_t required;   /* those it cannot do without */
+	uint64_t
+		ignored; /* and those it lets by, so that a script can pass them to every command */
+	uint64_t required; /* those it cannot do without */
 	/* Gets arguments that fit the above, and returns the exit code. */
 	int (*run)(const struct arguments *arguments, const char *operand);
 };

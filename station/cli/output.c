@@ -52,6 +52,23 @@ static bool is_part_of_database(const char *target, const char *database)
 	return false;
 }
 
+/* Such as the real results, named by mistake in a command that works on the simulated ones. */
+static bool is_some_database(const char *path)
+{
+	static const char magic[] = "SQLite format 3";
+	char start[sizeof(magic)] = "";
+	struct stat info;
+	FILE *file = stat(path, &info) == 0 && S_ISREG(info.st_mode) ? fopen(path, "re") : NULL;
+
+	if (!file)
+		return false;
+
+	const bool whole = fread(start, sizeof(start), 1, file) == 1;
+
+	fclose(file);
+	return whole && memcmp(start, magic, sizeof(magic)) == 0;
+}
+
 /* As with -o /dev/stdout, where the shell may be appending to a file. */
 static bool is_standard_output(const struct stat *file)
 {
@@ -118,7 +135,9 @@ enum status output_open(struct output *output, const char *path, const char *dat
 
 	const bool resolved = resolve(path, output->target);
 
-	if (resolved && database && is_part_of_database(output->target, database)) {
+	/* In this order: closing the open database's file would drop SQLite's locks on it. */
+	if ((resolved && database && is_part_of_database(output->target, database)) ||
+	    is_some_database(path)) {
 		return FAILURE(err, STATUS_INPUT,
 			       "-o %s would overwrite the database; name another file", path);
 	}

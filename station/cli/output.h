@@ -17,7 +17,8 @@ struct output {
 
 /*
  * `path` is NULL or "-" for standard output. A file stays as it was until output_close(); a
- * device or a pipe is written directly. Refuses to replace `database`, which may be NULL.
+ * device or a pipe is written directly. Refuses to replace `database`, which may be NULL,
+ * or any other SQLite file.
  */
 MUST_CHECK enum status output_open(struct output *output, const char *path, const char *database,
 				   struct error *err);

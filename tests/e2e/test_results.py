@@ -143,3 +143,17 @@ def test_a_failed_write_is_reported(station, words):
     station.test("SN1", fixture="bench")
     with open("/dev/full", "w") as full:
         assert "No space left" in station.run(*words.split(), code=3, stdout=full).stderr
+
+
+def test_no_other_database_is_overwritten(station):
+    station.test("SN1", fixture="bench")
+    done = station.run("check", "--fixture=fixtures/bench.ini", "-o", station.db, code=2)
+    assert "would overwrite the database" in done.stderr
+    assert station.runs() == [("SN1", "PASS")]
+
+
+def test_one_set_of_options_suits_every_command(station):
+    options = ["--fixture=fixtures/bench.ini", "--simulate", "--seed=1", "--db=own.db"]
+    for words, shown in (("check", "IS31FL3733"), ("test SN1", "PASS"), ("report SN1", "SN1"),
+                         ("export runs", "SN1")):
+        assert shown in station.run(*words.split(), *options).stdout
