@@ -4,11 +4,15 @@
 
 #include "run/bring_up.h"
 
+/* A monitor that is stuck at full scale goes on reading so with the board off. */
 static enum status blame_overcurrent(struct rig *rig, struct error *err)
 {
 	const struct plan *plan = rig->plan;
 	const double current_ma = ina228_current_ma(&rig->supply);
 	char amount[64] = "";
+
+	if (plan->pins[PIN_POWER].wired && recheck_fixture(rig, err) == STATUS_STATION)
+		return STATUS_STATION;
 
 	if (current_ma >= ina228_range_ma(&plan->supply))
 		snprintf(amount, sizeof(amount), " (beyond the monitor's range)");

@@ -98,10 +98,11 @@ static enum status check_switch_is_open(struct rig *rig, struct error *err)
 		TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, err));
 	}
 	if (fabs(current_ma) > zero_ma(spec))
-		return FAILURE(err, STATUS_STATION,
-			       "%.2f mA flows with the board switched off: check the load switch, "
-			       "the polarity of the power pin and the shunt's sense lines",
-			       current_ma);
+		return SENSOR_FAILURE(
+			&rig->supply.sensor, err,
+			"reads %.2f mA with the board switched off: check the load switch, "
+			"the polarity of the power pin and the shunt's sense lines",
+			current_ma);
 	return STATUS_OK;
 }
 

@@ -97,6 +97,12 @@ static enum status settle_asleep(struct rig *rig, double *current_ma, double *un
 	return STATUS_OK;
 }
 
+static enum status read_bypassed(struct rig *rig, double *current_ma, struct error *err)
+{
+	TRY(rig_wait(rig, WAKE_US + aperture_decay_us(&rig->plan->sleep, 1e-4), err));
+	return rig_read_current(rig, &rig->sleep, INA228_ONE_CONVERSION, current_ma, err);
+}
+
 /* The bypass opens only once the chips are down: awake, they would starve behind the shunt. */
 static enum status take_shutdown(struct rig *rig, struct error *err)
 {
@@ -105,11 +111,13 @@ static enum status take_shutdown(struct rig *rig, struct error *err)
 	double bypassed_ma = 0;
 
 	TRY(stop_chips(rig, err));
-	TRY(rig_wait(rig, WAKE_US + aperture_decay_us(&rig->plan->sleep, 1e-4), err));
-	TRY(rig_read_current(rig, &rig->sleep, INA228_ONE_CONVERSION, &bypassed_ma, err));
+	TRY(read_bypassed(rig, &bypassed_ma, err));
 	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, true, err));
 	TRY(settle_asleep(rig, &current_ma, &uncertainty_ma, err));
 	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, false, err));
+	/* A monitor that is stuck at full scale goes on reading so. */
+	if (rig->sleep.over_limit)
+		TRY(read_bypassed(rig, &bypassed_ma, err));
 	if (current_ma <
 	    LEAST_BYPASS_RATIO * fmax(bypassed_ma, 0) + 2 * error_ma(&rig->plan->sleep, quick, 0))
 		return SENSOR_FAILURE(

@@ -10,13 +10,6 @@ static const char *const examples[] = { "fixtures/reference.ini", "fixtures/keyb
 					"fixtures/cluster.ini", "fixtures/panel.ini",
 					"fixtures/strip.ini" };
 
-static int64_t now_us(const struct station *station)
-{
-	const struct host host = sim_host(station->sim);
-
-	return host_now_us(&host);
-}
-
 static void faults_that_stop_a_run_fail_the_board(void)
 {
 	for (size_t i = 0; i < COUNT_OF(examples); i++) {
@@ -59,7 +52,7 @@ static void a_short_at_any_moment_is_cut_within_100_ms(void)
 		for (unsigned n = 0; n < 60; n++) {
 			sim_insert_board(station.sim, "first");
 			REQUIRE(sim_plant_at(station.sim, fault,
-					     now_us(&station) + moment_us(run_s, n, 60),
+					     station_now_us(&station) + moment_us(run_s, n, 60),
 					     &err) == STATUS_OK);
 			EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, NULL);
 			CU_ASSERT_STRING_EQUAL(station.record->findings[0].cause, "overcurrent");
@@ -95,7 +88,7 @@ static void a_slow_bus_does_not_delay_the_cut(void)
 	for (unsigned n = 0; n < 25; n++) {
 		sim_insert_board(station.sim, "first");
 		REQUIRE(sim_plant_at(station.sim, "supply_short",
-				     now_us(&station) + (int64_t)(run_s * 1e6 * n / 28),
+				     station_now_us(&station) + (int64_t)(run_s * 1e6 * n / 28),
 				     &err) == STATUS_OK);
 		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "overcurrent");
 	}
@@ -163,7 +156,7 @@ static void a_chip_that_falls_silent_at_any_moment_never_passes(void)
 		for (unsigned n = 0; n < 30; n++) {
 			sim_insert_board(station.sim, "first");
 			REQUIRE(sim_plant_at(station.sim, fault,
-					     now_us(&station) + moment_us(run_s, n, 30),
+					     station_now_us(&station) + moment_us(run_s, n, 30),
 					     &err) == STATUS_OK);
 			EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "no_response");
 		}
@@ -181,7 +174,7 @@ static const char *ring(void *context)
 {
 	const struct alarm *alarm = context;
 
-	if (now_us(alarm->station) < alarm->at_us)
+	if (station_now_us(alarm->station) < alarm->at_us)
 		return NULL;
 	if (isnan(alarm->supply_v))
 		return "stopped by the operator";
@@ -200,11 +193,11 @@ static void an_abort_at_any_moment_ends_the_run_at_once(void)
 
 	station.hooks = (struct run_hooks){ .context = &alarm, .abort_reason = ring };
 	for (unsigned n = 0; n < 60; n++) {
-		alarm.at_us = now_us(&station) + moment_us(run_s, n, 60);
+		alarm.at_us = station_now_us(&station) + moment_us(run_s, n, 60);
 		EXPECT_VERDICT(station_run(&station), VERDICT_ABORTED, NULL);
 		CHECK_CONTAINS(station.record->reason, "stopped by the operator");
-		CHECK(now_us(&station) - alarm.at_us < 50000, "%lld us late",
-		      (long long)(now_us(&station) - alarm.at_us));
+		CHECK(station_now_us(&station) - alarm.at_us < 50000, "%lld us late",
+		      (long long)(station_now_us(&station) - alarm.at_us));
 	}
 	CU_ASSERT_TRUE(isfinite(station.record->leds[0].current_ma));
 	station_close(&station);
@@ -221,7 +214,7 @@ static void a_bad_supply_is_the_stations_fault(void)
 	CHECK_CONTAINS(station.record->reason, "too high for the 5.5 V limit");
 
 	sim_set_supply_v(station.sim, 5);
-	alarm.at_us = now_us(&station) + 1000000;
+	alarm.at_us = station_now_us(&station) + 1000000;
 	station.hooks = (struct run_hooks){ .context = &alarm, .abort_reason = ring };
 	EXPECT_VERDICT(station_run(&station), VERDICT_ERROR, NULL);
 	CHECK_CONTAINS(station.record->reason, "too low for the 4.5 V limit");

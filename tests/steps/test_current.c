@@ -145,19 +145,6 @@ static void symptoms_fold_under_their_cause(void)
 	station_close(&station);
 }
 
-static void expect_remark(const struct recipe *recipe, bool loads, const char *text)
-{
-	struct remarks remarks = { 0 };
-	struct plan *plan = recipe_load(recipe, &remarks);
-	char *said = remarks_joined(&remarks);
-
-	CHECK((plan != NULL) == loads, "%s", said);
-	CHECK_CONTAINS(said, text);
-	free(said);
-	plan_free(plan);
-	remarks_clear(&remarks);
-}
-
 static void the_review_knows_what_the_fixture_can_do(void)
 {
 	expect_remark(&(struct recipe){ 0 }, true, "is read to 1.9 %");

@@ -16,9 +16,16 @@ static const char *or_else(const char *text, const char *usual)
 static void write_limits(struct scratch *scratch, const char *rows)
 {
 	static const char *const usual[][2] = {
-		{ "supply_voltage,", ",,,4.5,5.5,V" }, { "idle_current,", ",,,0.2,50,mA" },
-		{ "shutdown_current,", ",,,,20,uA" },  { "led_current,", ",,,80,115,%" },
-		{ "led_mismatch,", ",,,85,115,%" },    { "chip_current,", ",,,85,112,%" },
+		{ "supply_voltage,", ",,,4.5,5.5,V" },
+		{ "idle_current,", ",,,0.2,50,mA" },
+		{ "shutdown_current,", ",,,,20,uA" },
+		{ "led_current,", ",,,80,115,%" },
+		{ "led_mismatch,", ",,,85,115,%" },
+		{ "chip_current,", ",,,85,112,%" },
+		{ "ghost,", ",,,,1,%" },
+		{ "breath_time,", ",,,85,115,%" },
+		{ "breath_peak,", ",,,85,115,%" },
+		{ "led_light,", ",,,60,150,%" },
 	};
 	FILE *file = fopen(scratch_path(scratch, "limits.csv"), "w");
 
@@ -124,6 +131,39 @@ void station_cook(struct station *station, const struct recipe *recipe, uint64_t
 	struct remarks remarks = { 0 };
 
 	start(station, recipe_load(recipe, &remarks), &remarks, seed);
+}
+
+void expect_remark(const struct recipe *recipe, bool loads, const char *text)
+{
+	struct remarks remarks = { 0 };
+	struct plan *plan = recipe_load(recipe, &remarks);
+	char *said = remarks_joined(&remarks);
+
+	CHECK((plan != NULL) == loads, "%s", said);
+	CHECK_CONTAINS(said, text);
+	free(said);
+	plan_free(plan);
+	remarks_clear(&remarks);
+}
+
+const char *checkerboard(char *text, size_t size, unsigned rows, unsigned columns)
+{
+	size_t length = (size_t)snprintf(text, size, "chip,sw,cs,zone\n");
+
+	for (unsigned i = 0; i < rows * columns; i++) {
+		length += (size_t)snprintf(text + length, size - length, "U1,%u,%u,%c\n",
+					   i / columns + 1, i % columns + 1,
+					   'a' + (i / columns + i % columns) % 2);
+		REQUIRE(length < size);
+	}
+	return text;
+}
+
+int64_t station_now_us(const struct station *station)
+{
+	const struct host host = sim_host(station->sim);
+
+	return host_now_us(&host);
 }
 
 void station_close(struct station *station)

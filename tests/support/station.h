@@ -32,10 +32,23 @@ struct plan *recipe_load(const struct recipe *recipe, struct remarks *remarks);
 /* All of the remarks' texts, in a string for free(). */
 char *remarks_joined(const struct remarks *remarks);
 
+/* Checks whether the recipe loads, and that this is said of it. */
+void expect_remark(const struct recipe *recipe, bool loads, const char *text);
+
+/* Writes an LED map for U1, in zones a and b. */
+const char *checkerboard(char *text, size_t size, unsigned rows, unsigned columns);
+
+/* For a recipe's `extra`: the sensors of zones a and b, each with these keys. */
+#define ZONES(keys)                                                                                \
+	"[light a]\nbus = sensors\naddress = 0x44\n" keys                                          \
+	"\n[light b]\nbus = sensors\naddress = 0x45\n" keys "\n"
+
 /* Either leaves a good board in the socket. */
 void station_open(struct station *station, const char *fixture, uint64_t seed);
 void station_cook(struct station *station, const struct recipe *recipe, uint64_t seed);
 void station_close(struct station *station);
+
+int64_t station_now_us(const struct station *station);
 
 /* Swaps in a new board with these faults, which are separated by spaces. */
 void station_insert(struct station *station, const char *faults, ...) PRINTF_LIKE(2, 3);
