@@ -11,8 +11,10 @@ static enum status blame_overcurrent(struct rig *rig, struct error *err)
 	const double current_ma = ina228_current_ma(&rig->supply);
 	char amount[64] = "";
 
-	if (plan->pins[PIN_POWER].wired && recheck_fixture(rig, err) == STATUS_STATION)
+	if (plan->pins[PIN_POWER].wired && recheck_fixture(rig, err) == STATUS_STATION) {
+		error_prefix(err, "too much current, and then");
 		return STATUS_STATION;
+	}
 
 	if (current_ma >= ina228_range_ma(&plan->supply))
 		snprintf(amount, sizeof(amount), " (beyond the monitor's range)");

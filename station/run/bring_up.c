@@ -6,12 +6,10 @@
 
 /* The board's capacitors charge, and the filter forgets it, before the limit applies. */
 #define INRUSH_US 20000
+#define SWITCH_OFF_TRIES 8
 #define SDB_US 1000
 #define IICRST_US 200
 #define DISCHARGE_US 200000
-
-/* Less than the smallest chip draws awake, and far more than an open switch leaks. */
-#define LEAK_MA 0.3
 
 /* A killed run may have left a device in the middle of a byte. */
 static enum status wake_bus(struct rig *rig, size_t index, struct error *err)
@@ -79,13 +77,6 @@ enum status check_supply(struct rig *rig, struct error *err)
 	return STATUS_OK;
 }
 
-/* The most that passes for no current at all. */
-static double zero_ma(const struct plan_monitor *spec)
-{
-	return LEAK_MA +
-	       2 * (ina228_offset_ma(spec) + ina228_noise_ma(spec, INA228_ONE_CONVERSION));
-}
-
 /* The last board's current may still be in the filter, so a first high reading is repeated. */
 static enum status check_switch_is_open(struct rig *rig, struct error *err)
 {
@@ -93,11 +84,11 @@ static enum status check_switch_is_open(struct rig *rig, struct error *err)
 	double current_ma = 0;
 
 	TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, err));
-	if (fabs(current_ma) > zero_ma(spec)) {
+	if (fabs(current_ma) > ina228_zero_ma(spec)) {
 		TRY(rig_wait(rig, INRUSH_US + aperture_decay_us(spec, 1e-4), err));
 		TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, err));
 	}
-	if (fabs(current_ma) > zero_ma(spec))
+	if (fabs(current_ma) > ina228_zero_ma(spec))
 		return SENSOR_FAILURE(
 			&rig->supply.sensor, err,
 			"reads %.2f mA with the board switched off: check the load switch, "
@@ -126,7 +117,7 @@ static enum status ride_out_inrush(struct rig *rig, struct error *err)
 	if (bus_has_chips(rig->plan, rig->plan->supply.bus))
 		TRY(wake_bus(rig, rig->plan->supply.bus, err));
 	TRY(ina228_poll(&rig->supply, err));
-	rig->current_seen = ina228_current_ma(&rig->supply) > zero_ma(&rig->plan->supply);
+	rig->current_seen = ina228_current_ma(&rig->supply) > ina228_zero_ma(&rig->plan->supply);
 	rig->supply.over_limit = false;
 	return STATUS_OK;
 }
@@ -156,14 +147,12 @@ static enum status prove_shunt(struct rig *rig, struct error *err)
 		return STATUS_OK;
 	TRY(rig_wait(rig, SDB_US + aperture_decay_us(&rig->plan->supply, 0.1), err));
 	TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &current_ma, err));
-	if (current_ma > zero_ma(&rig->plan->supply))
+	if (current_ma > ina228_zero_ma(&rig->plan->supply))
 		return STATUS_OK;
-	return SENSOR_FAILURE(&rig->supply.sensor, err, "reads %.2f mA with the chips awake: %s",
-			      current_ma,
-			      current_ma < -zero_ma(&rig->plan->supply)
-				      ? "swap IN+ and IN-"
-				      : "check that the board is fed through the shunt, and the "
-					"sense lines and SDB");
+	return SENSOR_FAILURE(&rig->supply.sensor, err,
+			      "reads %.2f mA with the chips awake: check that the board is fed "
+			      "through the shunt, and the sense lines and SDB",
+			      current_ma);
 }
 
 static enum status wake_board_buses(struct rig *rig, struct error *err)
@@ -249,6 +238,28 @@ enum status bring_up_board(struct rig *rig, struct error *err)
 	TRY(probe_chips(rig, err));
 	TRY(start_chips(rig, err));
 	return prove_shunt(rig, err);
+}
+
+/*
+ * The chips are still awake, so their current shows whether the switch has opened. Shut down they
+ * would draw too little to tell.
+ */
+enum status prove_switch_opens(struct rig *rig, struct error *err)
+{
+	const struct plan_monitor *spec = &rig->plan->supply;
+
+	TRY(wiring_set_pin(&rig->wiring, PIN_POWER, false, err));
+	for (unsigned i = 0; i < SWITCH_OFF_TRIES; i++) {
+		host_wait_us(&rig->host, aperture_decay_us(spec, 0.2));
+		TRY(ina228_read_now(&rig->supply, INA228_ONE_CONVERSION, err));
+		if (ina228_current_ma(&rig->supply) < ina228_zero_ma(spec))
+			return STATUS_OK;
+	}
+	return FAILURE(
+		err, STATUS_STATION,
+		STILL_POWERED
+		": %.2f mA flows with the power pin off, so check the load switch and the monitor",
+		ina228_current_ma(&rig->supply));
 }
 
 static enum status set_running(struct rig *rig, bool masters, bool running, struct error *err)

@@ -16,6 +16,11 @@ MUST_CHECK enum status bring_up_board(struct rig *rig, struct error *err);
 /* Switches the board off, lets it drain, and proves the fixture again without it. */
 MUST_CHECK enum status recheck_fixture(struct rig *rig, struct error *err);
 
+#define STILL_POWERED "THE BOARD MAY STILL BE POWERED, switch the supply off"
+
+/* Switches the board off, and fails unless the supply monitor sees its current stop. */
+MUST_CHECK enum status prove_switch_opens(struct rig *rig, struct error *err);
+
 /* Raises SDB, then resets, configures and runs every chip. */
 MUST_CHECK enum status start_chips(struct rig *rig, struct error *err);
 

@@ -21,7 +21,7 @@ static enum status check_limits(const struct rig *rig, struct error *err)
 		return FAILURE(err, STATUS_BOARD, "too much current");
 	if (rig->supply.under_limit)
 		return SENSOR_FAILURE(&rig->supply.sensor, err,
-				      "reads a large negative current: swap IN+ and IN-");
+				      "reads a negative current: swap IN+ and IN-");
 	return STATUS_OK;
 }
 
@@ -99,6 +99,9 @@ enum status rig_read_current(struct rig *rig, struct ina228 *monitor, struct win
 	*current_ma = ina228_current_ma(monitor);
 	if (monitor->code == previous)
 		TRY(ina228_prove_alive(monitor, err));
+	if (rig->watching && monitor == &rig->supply &&
+	    *current_ma < -ina228_zero_ma(monitor->spec))
+		monitor->under_limit = true;
 	return rig->watching ? check_limits(rig, err) : STATUS_OK;
 }
 

@@ -111,10 +111,17 @@ static enum status run_steps(struct rig *rig, void *sequencer, struct error *err
 /* With no load switch, software shutdown is the only way to put the LEDs out. */
 static void quiet_chips(struct rig *rig)
 {
+	rig->watching = false;
 	for (size_t i = 0; i < rig->plan->chip_count; i++) {
 		if (rig->chips[i].bus)
 			(void)!chip_set_running(&rig->chips[i], false, &(struct error){ "" });
 	}
+}
+
+static void stop_for_station(struct record *record, const struct error *err)
+{
+	record->stop = STATUS_STATION;
+	record->stop_reason = *err;
 }
 
 /* A board that may be live matters more than whatever else stopped the run. */
@@ -123,17 +130,18 @@ static void switch_off(struct rig *rig)
 	struct record *record = rig->record;
 	struct error err;
 
-	rig->watching = false;
 	if (!rig->plan->pins[PIN_POWER].wired)
 		quiet_chips(rig);
+	else if (rig->watching && record->stop != STATUS_STATION &&
+		 prove_switch_opens(rig, &err) != STATUS_OK)
+		stop_for_station(record, &err);
+	rig->watching = false;
 	if (wiring_make_safe(&rig->wiring, &err) == STATUS_OK)
 		return;
 	if (rig->wiring.power_on)
-		error_prefix(&err, "THE BOARD MAY STILL BE POWERED, switch the supply off");
-	else if (record->stop != STATUS_OK)
-		return;
-	record->stop = STATUS_STATION;
-	record->stop_reason = err;
+		error_prefix(&err, STILL_POWERED);
+	if (rig->wiring.power_on || record->stop == STATUS_OK)
+		stop_for_station(record, &err);
 }
 
 void sequencer_do(struct sequencer *sequencer, struct job job, struct record *record,

@@ -95,6 +95,12 @@ double ina228_noise_ma(const struct plan_monitor *spec, struct window window)
 	return peak_to_peak_uv / 2 * 1e-6 * ma_per_volt(spec);
 }
 
+/* Less than the smallest chip draws awake, and far more than an open switch leaks. */
+double ina228_zero_ma(const struct plan_monitor *spec)
+{
+	return 0.3 + 2 * (ina228_offset_ma(spec) + ina228_noise_ma(spec, INA228_ONE_CONVERSION));
+}
+
 /* Gain, and the offset with noise. */
 double ina228_voltage_error_v(double volts)
 {
@@ -192,14 +198,19 @@ static enum status await(struct ina228 *ina, uint8_t reg, int32_t *code, struct 
 	return STATUS_OK;
 }
 
+enum status ina228_read_now(struct ina228 *ina, struct window window, struct error *err)
+{
+	TRY(ina228_trigger(ina, window, err));
+	return await(ina, REG_VSHUNT, &ina->code, err);
+}
+
 /* The shortest conversion has some 200 codes of noise. A clipped result has none. */
 enum status ina228_prove_alive(struct ina228 *ina, struct error *err)
 {
 	const int32_t first = ina->code;
 
 	for (unsigned i = 0; i < 8; i++) {
-		TRY(ina228_trigger(ina, shortest_conversion, err));
-		TRY(await(ina, REG_VSHUNT, &ina->code, err));
+		TRY(ina228_read_now(ina, shortest_conversion, err));
 		if (ina->code != first || ina->over_limit || ina->under_limit)
 			return STATUS_OK;
 	}
@@ -260,7 +271,6 @@ enum status ina228_start(struct ina228 *ina, const char *role, const struct plan
 	TRY(sensor_commit(&ina->sensor, err));
 	host_wait_us(&host, RESET_US);
 	TRY(arm(ina, limit_ma, err));
-	TRY(ina228_trigger(ina, shortest_conversion, err));
-	TRY(await(ina, REG_VSHUNT, &ina->code, err));
+	TRY(ina228_read_now(ina, shortest_conversion, err));
 	return ina228_prove_alive(ina, err);
 }

@@ -23,6 +23,7 @@ int64_t window_us(struct window window);
 /* What a monitor can do, from the datasheet. Errors are bounds, either way. */
 double ina228_range_ma(const struct plan_monitor *spec);
 double ina228_offset_ma(const struct plan_monitor *spec);
+double ina228_zero_ma(const struct plan_monitor *spec); /* the most that passes for no current */
 double ina228_gain_error(const struct plan_monitor *spec);
 double ina228_noise_ma(const struct plan_monitor *spec, struct window window);
 double ina228_voltage_error_v(double volts);
@@ -60,6 +61,9 @@ MUST_CHECK enum status ina228_trigger(struct ina228 *ina, struct window window, 
 MUST_CHECK enum status ina228_poll(struct ina228 *ina, struct error *err);
 
 double ina228_current_ma(const struct ina228 *ina);
+
+/* One conversion, waited for here. Leaves the monitor idle. */
+MUST_CHECK enum status ina228_read_now(struct ina228 *ina, struct window window, struct error *err);
 
 /* Fails if the result stays at its present code even through the noisiest conversions. */
 MUST_CHECK enum status ina228_prove_alive(struct ina228 *ina, struct error *err);

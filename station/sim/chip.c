@@ -217,8 +217,11 @@ bool sim_chip_begin_transfer(struct sim_chip *chip)
 	return sim_chip_connected(chip) && chip->sim->now_ns >= chip->ready_ns;
 }
 
+/* Reading a byte is the one way to look for a chip that is strapped elsewhere without writing. */
 void sim_chip_refuse(struct sim_chip *chip, const char *access, uint8_t reg)
 {
+	if (chip->address != chip->plan->address)
+		return;
 	sim_violate(chip->sim, "%s: %s register %02Xh on page %u", chip->plan->name, access, reg,
 		    chip->page);
 }

@@ -251,15 +251,15 @@ static double ghost_percent(const struct sim_chip *chip, unsigned sw)
 }
 
 /* On the slow time base, where a tick is 128 frames of 1.632 ms. */
+/* On its own oscillator, as each chip is timed off its SYNC chain. */
 static double breath_time_percent(const struct sim_chip *chip, unsigned engine)
 {
-	const struct sim_chip *clock = clock_of(chip);
 
 	if (!chip->part->family->finish_breath || engine < 1 || engine > SIM_ENGINE_COUNT)
 		return NAN;
-	if (!clock || chip->dead_engines >> (engine - 1) & 1)
+	if (chip->dead_engines >> (engine - 1) & 1)
 		return INFINITY;
-	return 100 * SIM_GAMMA_STEPS * 1.632e6 / (1 + clock->oscillator_error) / BREATH_TICK_NS;
+	return 100 * SIM_GAMMA_STEPS * 1.632e6 / (1 + chip->oscillator_error) / BREATH_TICK_NS;
 }
 
 /* The LEDs are taken to be shared evenly among the engines. */

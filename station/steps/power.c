@@ -62,9 +62,6 @@ static enum status take_idle(struct rig *rig, struct window window, struct error
 	const double uncertainty_ma =
 		error_ma(monitor, window, current_ma) + 0.002 * fabs(current_ma);
 
-	if (current_ma < -2 * uncertainty_ma - 0.1)
-		return SENSOR_FAILURE(&rig->supply.sensor, err, "reads %.2f mA: swap IN+ and IN-",
-				      current_ma);
 	record_take(rig->record, rig->plan->checks_of[MEASURE_IDLE_CURRENT].first, current_ma,
 		    uncertainty_ma);
 	return STATUS_OK;

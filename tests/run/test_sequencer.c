@@ -234,6 +234,18 @@ static void leaks_fail_awake_or_shut_down(void)
 	station_close(&station);
 }
 
+static void a_chip_at_another_address_is_found_without_a_write(void)
+{
+	struct station station;
+
+	station_open(&station, "fixtures/keyboard.ini", 1);
+	station_insert(&station, "address:U2:0x57");
+	if (EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "no_response"))
+		CHECK_CONTAINS(station.record->findings[0].text,
+			       "U2 does not answer at 0x53, but something does at 0x57");
+	station_close(&station);
+}
+
 static void an_empty_socket_names_every_chip(void)
 {
 	struct station station;
@@ -313,6 +325,6 @@ SUITE(TEST(faults_that_stop_a_run_fail_the_board), TEST(a_short_at_any_moment_is
       TEST(a_supply_at_its_limit_never_fails_the_board),
       TEST(a_chip_that_falls_silent_at_any_moment_never_passes),
       TEST(an_abort_at_any_moment_ends_the_run_at_once), TEST(a_bad_supply_is_the_stations_fault),
-      TEST(leaks_fail_awake_or_shut_down), TEST(an_empty_socket_names_every_chip),
-      TEST(sixteen_mixed_chips_share_a_bus_and_a_clock),
+      TEST(leaks_fail_awake_or_shut_down), TEST(a_chip_at_another_address_is_found_without_a_write),
+      TEST(an_empty_socket_names_every_chip), TEST(sixteen_mixed_chips_share_a_bus_and_a_clock),
       TEST(bus_timing_holds_on_every_adapter_at_every_speed))

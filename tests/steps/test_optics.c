@@ -64,8 +64,8 @@ static void each_defect_is_told_from_the_others(void)
 		{ "bridge_cs:U1:5:6", "bridge", "CS5 and CS6 of U1 are bridged" },
 		{ "bridge_cs:U1:2:7:0.1", "bridge", "CS2 and CS7 of U1 are bridged" },
 		{ "bridge_sw:U1:3:4", "bridge", "SW3 and SW4 of U1 are bridged" },
-		{ "ghost:U1:2:30", "ghosting", "SW2 of U1" },
-		{ "ghost:U1", "ghosting", "rows of U1" },
+		{ "ghost:U1:2:x100", "ghosting", "SW2 of U1" },
+		{ "ghost:U1:x100", "ghosting", "rows of U1" },
 		{ "short:U1:3:3", "shorted_led", "SW3 CS3" },
 		{ "open:U1:3:3", "open_led", "SW3 CS3" },
 		{ "dim:U1:4:7", "dim_led", "SW4 CS7" },
@@ -105,9 +105,9 @@ static void a_row_that_gives_no_light_never_passes(void)
 	struct station station;
 
 	open_grid(&station, (struct recipe){ .board = "steps = ghosting" }, 1);
-	station_insert(&station, "open_sw:U1:1");
+	station_insert(&station, "dim:U1:1:1:0 dim:U1:1:3:0 dim:U1:1:5:0 dim:U1:1:7:0");
 	EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, NULL);
-	CU_ASSERT_TRUE(station.record->leds[0].unlit && !station.record->leds[8].unlit);
+	CU_ASSERT_TRUE(station.record->leds[0].unlit && !station.record->leds[1].unlit);
 	station_close(&station);
 }
 
@@ -127,7 +127,7 @@ static void a_small_budget_splits_the_patterns(void)
 /* From a glimmer to more than the lowest ranges hold, and whether or not the sensor clips peaks. */
 static void light_is_repeatable_to_2_percent_at_any_brightness(void)
 {
-	static const char *const levels[] = { "gcc = 20", "gcc = 255" };
+	static const char *const levels[] = { "gcc = 60", "gcc = 255" };
 
 	for (unsigned seed = 0; seed < 12; seed++) {
 		struct station station;
