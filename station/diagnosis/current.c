@@ -122,8 +122,8 @@ static void find_led_current(struct inquiry *inquiry, size_t index)
 
 	record_add_finding(
 		record, inquiry_about(inquiry, low ? "weak_led" : "strong_led", led->sw, led->cs),
-		"%s draws %s%s: %s", phrase_led(inquiry->plan, index).text,
-		phrase_reading(record, check).text, check == current ? "" : " of its like",
+		"%s draws %s: %s", phrase_led(inquiry->plan, index).text,
+		phrase_reading(record, check).text,
 		low ? "check its joints and its part number, then replace it"
 		    : "look for a leak or a bridge on its lines, else replace the chip");
 }

@@ -32,6 +32,23 @@ struct phrase phrase_subject(const struct plan *plan, const struct plan_check *c
 	return phrase;
 }
 
+/* What a percentage is a share of. */
+static const char *whole_of(enum measure_id measure)
+{
+	static const char *const wholes[MEASURE_COUNT] = {
+		[MEASURE_LED_CURRENT] = " of nominal",
+		[MEASURE_LED_MISMATCH] = " of its like",
+		[MEASURE_CHIP_CURRENT] = " of nominal",
+		[MEASURE_GHOST] = " of one lit LED",
+		[MEASURE_BREATH_TIME] = " of its time",
+		[MEASURE_BREATH_PEAK] = " of the steady current",
+		[MEASURE_LED_LIGHT] = " of its like",
+		[MEASURE_CALIBRATED_CURRENT] = " of the target",
+	};
+
+	return wholes[measure];
+}
+
 struct phrase phrase_reading(const struct record *record, size_t check)
 {
 	const struct plan_limit *limit = record->plan->checks[check].limit;
@@ -39,17 +56,18 @@ struct phrase phrase_reading(const struct record *record, size_t check)
 	const char *unit =
 		limit->percent ? "%" : measure_info(record->plan->checks[check].measure)->unit;
 	const char *gap = *unit ? " " : "";
+	const char *whole = limit->percent ? whole_of(record->plan->checks[check].measure) : "";
 	const bool low = reading_is_low(record, check);
 	const double bound = low ? limit->low : limit->high;
 	struct phrase phrase;
 
 	if (reading->outcome == OUTCOME_TOO_CLOSE)
 		snprintf(phrase.text, sizeof(phrase.text),
-			 "%.4g ± %.2g%s%s, too close to the limit of %g%s%s to pass",
-			 reading->value, reading->uncertainty, gap, unit, bound, gap, unit);
+			 "%.4g ± %.2g%s%s%s, too close to the limit of %g%s%s to pass",
+			 reading->value, reading->uncertainty, gap, unit, whole, bound, gap, unit);
 	else
-		snprintf(phrase.text, sizeof(phrase.text), "%.*g%s%s, %s the limit of %g%s%s",
-			 fabs(reading->value) < 100 ? 3 : 4, reading->value, gap, unit,
+		snprintf(phrase.text, sizeof(phrase.text), "%.*g%s%s%s, %s the limit of %g%s%s",
+			 fabs(reading->value) < 100 ? 3 : 4, reading->value, gap, unit, whole,
 			 low ? "below" : "above", bound, gap, unit);
 	return phrase;
 }

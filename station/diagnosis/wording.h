@@ -14,7 +14,7 @@ struct phrase phrase_led(const struct plan *plan, size_t led);
 /* An LED as above, or "The red LEDs of U1". */
 struct phrase phrase_subject(const struct plan *plan, const struct plan_check *check);
 
-/* "61.2 %, below the limit of 88 %". */
+/* "61.2 % of nominal, below the limit of 88 %". */
 struct phrase phrase_reading(const struct record *record, size_t check);
 
 /* "20 kΩ". */
