@@ -152,6 +152,17 @@ void rig_progress(const struct rig *rig, double done)
 		rig->hooks.progress(rig->hooks.context, rig->record, rig->step, done);
 }
 
+double rig_position_gain(const struct rig *rig, size_t led)
+{
+	return rig->trim && rig->trim->positions.stamp.learnt ? rig->trim->positions.gains[led] : 1;
+}
+
+double rig_position_uncertainty(const struct rig *rig)
+{
+	return rig->trim && rig->trim->positions.stamp.learnt ? rig->trim->positions.uncertainty
+							      : 0;
+}
+
 double led_budget_ma(const struct plan *plan)
 {
 	const struct check_range idle = plan->checks_of[MEASURE_IDLE_CURRENT];

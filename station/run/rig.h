@@ -13,6 +13,7 @@
 
 struct rig {
 	const struct plan *plan;
+	const struct trim *trim; /* or NULL */
 	struct host host;
 	struct wiring wiring;
 	struct ina228 supply;
@@ -57,6 +58,13 @@ void rig_set_led(struct rig *rig, size_t led, uint8_t pwm);
 MUST_CHECK enum status rig_show(struct rig *rig, struct error *err);
 
 void rig_progress(const struct rig *rig, double done);
+
+/*
+ * What a photometer's reading of that LED is to be divided by, and the share that this adds to its
+ * uncertainty: 1 and 0 if not learnt. A record's light_lux has been divided already.
+ */
+double rig_position_gain(const struct rig *rig, size_t led);
+double rig_position_uncertainty(const struct rig *rig);
 
 /* The peak LED current that a pattern may draw: what the limit leaves, less the parts' spread. */
 double led_budget_ma(const struct plan *plan);

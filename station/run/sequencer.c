@@ -10,8 +10,27 @@
 
 struct sequencer {
 	struct rig rig;
+	const struct plan *plan;
+	struct plan trimmed; /* what the rig sees: the plan, with the shunt as it was learnt */
 	void *prepared[STEP_COUNT];
 };
+
+/* What a step has prepared stays as it was if there is no memory for the new. */
+static bool prepare_steps(struct sequencer *sequencer)
+{
+	for (enum step_id id = 0; id < STEP_COUNT; id++) {
+		if (!sequencer->plan->steps[id] || !step_for(id) || !step_for(id)->prepare)
+			continue;
+
+		void *prepared = step_for(id)->prepare(&sequencer->trimmed);
+
+		if (!prepared)
+			return false;
+		free(sequencer->prepared[id]);
+		sequencer->prepared[id] = prepared;
+	}
+	return true;
+}
 
 struct sequencer *sequencer_new(const struct plan *plan, struct host host)
 {
@@ -22,24 +41,33 @@ struct sequencer *sequencer_new(const struct plan *plan, struct host host)
 
 	struct rig *rig = &sequencer->rig;
 
-	rig->plan = plan;
+	sequencer->plan = plan;
+	sequencer->trimmed = *plan;
+	rig->plan = &sequencer->trimmed;
 	rig->host = host;
 	rig->wiring = (struct wiring){ .plan = plan, .host = host };
 	rig->chips = calloc(plan->chip_count, sizeof(*rig->chips));
 	rig->complaints = calloc(plan->chip_count, sizeof(*rig->complaints));
-
-	bool whole = rig->chips && rig->complaints;
-
-	for (enum step_id id = 0; whole && id < STEP_COUNT; id++) {
-		if (plan->steps[id] && step_for(id) && step_for(id)->prepare) {
-			sequencer->prepared[id] = step_for(id)->prepare(plan);
-			whole = sequencer->prepared[id] != NULL;
-		}
-	}
-	if (whole)
+	if (rig->chips && rig->complaints && prepare_steps(sequencer))
 		return sequencer;
 	sequencer_free(sequencer);
 	return NULL;
+}
+
+enum status sequencer_set_trim(struct sequencer *sequencer, const struct trim *trim,
+			       struct error *err)
+{
+	const struct plan_monitor before = sequencer->trimmed.supply;
+	const struct plan_monitor after = trim_monitor(trim, sequencer->plan);
+
+	sequencer->rig.trim = trim;
+	if (after.shunt_ohm == before.shunt_ohm && after.shunt_tolerance == before.shunt_tolerance)
+		return STATUS_OK;
+	sequencer->trimmed.supply = after;
+	if (prepare_steps(sequencer))
+		return STATUS_OK;
+	sequencer->trimmed.supply = before;
+	return OUT_OF_MEMORY(err);
 }
 
 void sequencer_listen(struct sequencer *sequencer, struct bus_listener listener)

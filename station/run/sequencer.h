@@ -5,6 +5,7 @@
 #include "bus/host.h"
 #include "bus/transcript.h"
 #include "run/record.h"
+#include "run/trim.h"
 
 /* Each may be NULL. They are called on the sequencer's thread, and must not block. */
 struct run_hooks {
@@ -29,6 +30,10 @@ MUST_CHECK struct sequencer *sequencer_new(const struct plan *plan, struct host 
 
 /* From the next time that the adapters are opened, tells every bus transaction. */
 void sequencer_listen(struct sequencer *sequencer, struct bus_listener listener);
+
+/* Corrects all later runs by it, so it must outlast them. NULL: by nothing. */
+MUST_CHECK enum status sequencer_set_trim(struct sequencer *sequencer, const struct trim *trim,
+					  struct error *err);
 
 /* Leaves the board unpowered and releases the adapters. */
 void sequencer_free(struct sequencer *sequencer);

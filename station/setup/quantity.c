@@ -35,10 +35,14 @@ static const struct {
 };
 
 static const char *const usual_units[] = {
-	[DIMENSION_NONE] = "no unit",          [DIMENSION_PERCENT] = "%",
-	[DIMENSION_OHM] = "mohm, ohm or kohm", [DIMENSION_HERTZ] = "Hz, kHz or MHz",
-	[DIMENSION_SECOND] = "us, ms or s",    [DIMENSION_AMPERE] = "uA, mA or A",
-	[DIMENSION_VOLT] = "mV or V",          [DIMENSION_LUX] = "lux",
+	[DIMENSION_NONE] = "no unit",
+	[DIMENSION_PERCENT] = "%",
+	[DIMENSION_OHM] = "mohm, ohm or kohm",
+	[DIMENSION_HERTZ] = "Hz, kHz or MHz",
+	[DIMENSION_SECOND] = "us, ms, s, min, h or days",
+	[DIMENSION_AMPERE] = "uA, mA or A",
+	[DIMENSION_VOLT] = "mV or V",
+	[DIMENSION_LUX] = "lux",
 };
 
 /* Case decides between milli and mega only for ohms: nothing here is in mHz or in megaamperes. */
@@ -241,6 +245,28 @@ static bool needs_no_unit(double value, enum dimension dimension)
 			      (dimension == DIMENSION_OHM || dimension == DIMENSION_HERTZ));
 }
 
+/* The seconds in a minute, an hour, a day or a week; 0 for any other unit. */
+static double long_unit_s(const char *text)
+{
+	static const struct {
+		const char *spellings[3];
+		double seconds;
+	} units[] = {
+		{ { "min", "minute", "minutes" }, 60 },
+		{ { "h", "hour", "hours" }, 3600 },
+		{ { "d", "day", "days" }, 86400 },
+		{ { "wk", "week", "weeks" }, 604800 },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(units); i++) {
+		for (size_t j = 0; j < COUNT_OF(units[i].spellings); j++) {
+			if (name_compare(text, units[i].spellings[j]) == 0)
+				return units[i].seconds;
+		}
+	}
+	return 0;
+}
+
 enum status quantity_parse(const char *text, const char *unit, double *value, struct error *err)
 {
 	struct decimal number;
@@ -252,6 +278,10 @@ enum status quantity_parse(const char *text, const char *unit, double *value, st
 		return FAILURE(err, STATUS_INPUT, "%s is not a unit", unit);
 	TRY(scan(text, DOUBT_COMMA, &number, err));
 	TRY(evaluate(text, &number, 0, &bare, err));
+	if (wanted.dimension == DIMENSION_SECOND && long_unit_s(number.rest) > 0) {
+		*value = bare * long_unit_s(number.rest) * pow(10, -wanted.exponent);
+		return STATUS_OK;
+	}
 	if (!*number.rest && needs_no_unit(bare, wanted.dimension))
 		given = (struct unit){ wanted.dimension, 0 };
 	else if (!unit_parse(number.rest, &given) &&

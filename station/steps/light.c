@@ -24,9 +24,12 @@ static bool is_close(const struct record *record, size_t led)
 
 static void keep(struct rig *rig, size_t led, const struct light *light)
 {
-	rig->record->leds[led].light_lux = light->lux;
+	const double gain = rig_position_gain(rig, led);
+	const double share = light->ripple + rig_position_uncertainty(rig);
+
+	rig->record->leds[led].light_lux = light->lux / gain;
 	rig->record->leds[led].light_uncertainty_lux =
-		light->ripple * light->lux + light->floor_lux;
+		(share * light->lux + light->floor_lux) / gain;
 }
 
 static struct figure figure_of(const struct record *record, size_t led)

@@ -218,6 +218,23 @@ static struct light less_dark(const struct photometer *photometer, size_t zone,
 	return light;
 }
 
+static void correct_colour(const struct colour_trim *trim, struct light *light)
+{
+	const struct light raw = *light;
+
+	for (size_t i = 0; trim->stamp.learnt && i < 3; i++) {
+		double floor_xyz = 0;
+
+		light->xyz[i] = light->xyz_span[i] = 0;
+		for (size_t j = 0; j < 3; j++) {
+			light->xyz[i] += trim->matrix[i][j] * raw.xyz[j];
+			light->xyz_span[i] += fabs(trim->matrix[i][j]) * raw.xyz_span[j];
+			floor_xyz += fabs(trim->matrix[i][j]) * raw.floor_xyz;
+		}
+		light->floor_xyz = fmax(light->floor_xyz, floor_xyz);
+	}
+}
+
 /* The two sensors catch different pulses, so the ripple of both is left behind. */
 static void subtract_crosstalk(const struct plan *plan, struct light *lights)
 {
@@ -295,6 +312,8 @@ enum status photometer_read(struct photometer *photometer, const struct pattern 
 	for (size_t z = 0; z < plan->zone_count; z++) {
 		lights[z] = less_dark(photometer, z, &samples[z]);
 		lights[z].ripple = exposure_ripple(pulse, exposure);
+		if (rig->trim)
+			correct_colour(&rig->trim->colours[z], &lights[z]);
 	}
 	subtract_crosstalk(plan, lights);
 	for (size_t z = 0; z < plan->zone_count; z++) {

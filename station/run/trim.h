@@ -1,0 +1,48 @@
+/*
+ * What has been learnt of a fixture. A socket loads it from the store before each board and gives
+ * it to sequencer_set_trim(). Steps then get currents and colours that are already corrected.
+ */
+#ifndef RUN_TRIM_H
+#define RUN_TRIM_H
+
+#include "setup/plan.h"
+
+/* All zeros: not learnt. */
+struct trim_stamp {
+	bool learnt;
+	bool outdated; /* one is stored, but of hardware that the files no longer describe */
+	int64_t id;    /* its row in the store */
+	int64_t at_ms; /* since 1970 */
+};
+
+struct current_trim {
+	struct trim_stamp stamp;
+	double gain;        /* the true current, over what the nominal shunt would make of it */
+	double uncertainty; /* a share; it takes the place of shunt_tolerance */
+};
+
+struct position_trim {
+	struct trim_stamp stamp;
+	double *gains;      /* of each of plan.leds: the light seen, over the light given */
+	double uncertainty; /* of the worst gain, as a share */
+};
+
+struct colour_trim {
+	struct trim_stamp stamp;
+	double matrix[3][3]; /* from the sensor's XYZ to the true XYZ */
+};
+
+struct trim {
+	struct current_trim current;
+	struct position_trim positions;
+	struct colour_trim colours[PLAN_MAX_ZONES];
+};
+
+/* Nothing is learnt, and every gain is 1. NULL if out of memory. */
+MUST_CHECK struct trim *trim_new(const struct plan *plan);
+void trim_free(struct trim *trim);
+
+/* The supply monitor as it truly is. `trim` may be NULL. */
+struct plan_monitor trim_monitor(const struct trim *trim, const struct plan *plan);
+
+#endif
