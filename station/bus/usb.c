@@ -15,9 +15,6 @@
 #define TIMEOUT_MS 250
 #define US_ENGLISH 0x0409 /* the one language of FTDI's strings */
 
-#define PERMISSION_CURE                                                                            \
-	"install the udev rule (docs/fixture.md), join group plugdev, then replug the adapter"
-
 /* Devices stay valid until libusb_free_device_list(all). */
 struct census {
 	libusb_device **all;
@@ -139,6 +136,26 @@ static enum status new_context(struct ftdi_context **ftdi, struct error *err)
 	return STATUS_OK;
 }
 
+/* A claim sends nothing to the adapter. The kernel's serial driver would give way, so is no bar. */
+static void find_busy_channels(libusb_device *device, struct usb_adapter *adapter)
+{
+	libusb_device_handle *handle = NULL;
+
+	if (libusb_open(device, &handle) < 0)
+		return;
+	for (int i = 0; i < (int)adapter_kind(adapter->model)->channels; i++) {
+		if (libusb_kernel_driver_active(handle, i) != 0)
+			continue;
+
+		const int result = libusb_claim_interface(handle, i);
+
+		adapter->busy[i] = result == LIBUSB_ERROR_BUSY;
+		if (result == 0)
+			libusb_release_interface(handle, i);
+	}
+	libusb_close(handle);
+}
+
 enum status usb_list(struct usb_adapter adapters[USB_MAX_ADAPTERS], size_t *count,
 		     struct error *err)
 {
@@ -150,6 +167,8 @@ enum status usb_list(struct usb_adapter adapters[USB_MAX_ADAPTERS], size_t *coun
 	const enum status status = take_census(ftdi, NULL, &census, err);
 
 	if (status == STATUS_OK) {
+		for (size_t i = 0; i < census.count; i++)
+			find_busy_channels(census.devices[i], &census.adapters[i]);
 		memcpy(adapters, census.adapters, sizeof(census.adapters));
 		*count = census.count;
 		libusb_free_device_list(census.all, 1);
@@ -187,8 +206,8 @@ static enum status choose(const struct census *census, const struct channel_id *
 		return STATUS_OK;
 	if (denied)
 		return FAILURE(err, STATUS_STATION,
-			       "no permission to open the %s at port %s; " PERMISSION_CURE, model,
-			       denied->port);
+			       "no permission to open the %s at port %s; " USB_PERMISSION_CURE,
+			       model, denied->port);
 	if (silent)
 		return FAILURE(err, STATUS_STATION,
 			       "the %s at port %s does not answer; plug it in again", model,

@@ -12,7 +12,7 @@
 #define DISCHARGE_US 200000
 
 /* A killed run may have left a device in the middle of a byte. */
-static enum status wake_bus(struct rig *rig, size_t index, struct error *err)
+enum status wake_bus(struct rig *rig, size_t index, struct error *err)
 {
 	struct bus *bus = rig->wiring.buses[index];
 

@@ -4,6 +4,9 @@
 
 #include "run/rig.h"
 
+/* Lets the lines go idle, and clocks a low SDA free. STATUS_BOARD if one stays low. */
+MUST_CHECK enum status wake_bus(struct rig *rig, size_t index, struct error *err);
+
 /* With the board off: proves that the sensors answer and that the supply is fit to use. */
 MUST_CHECK enum status bring_up_fixture(struct rig *rig, struct error *err);
 

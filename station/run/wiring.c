@@ -31,7 +31,7 @@ static bool rests_high(const struct plan *plan, enum pin_role role)
 	return plan->pins[role].inverted && role != PIN_HOLD_RESET;
 }
 
-static enum status open_bus(struct wiring *wiring, size_t index, struct error *err)
+enum status open_bus(struct wiring *wiring, size_t index, struct error *err)
 {
 	const struct plan *plan = wiring->plan;
 	struct bus_setup setup = { .spec = &plan->buses[index], .listener = wiring->listener };

@@ -13,6 +13,9 @@ struct wiring {
 	bool power_on;                     /* from switching on until switching off is proved */
 };
 
+/* Opens one bus afresh, parked and with its pins safe. */
+MUST_CHECK enum status open_bus(struct wiring *wiring, size_t index, struct error *err);
+
 /* The pins stay as they are. */
 void wiring_disconnect(struct wiring *wiring);
 

@@ -83,6 +83,13 @@ static enum status expose(struct rig *rig, zone_set zones, const unsigned *range
 	return STATUS_OK;
 }
 
+enum status photometer_glance(struct rig *rig, size_t zone, unsigned exposure,
+			      struct light_sample *sample, struct error *err)
+{
+	TRY(opt4_trigger(&rig->lights[zone], 0, exposure, err));
+	return collect(rig, zone, sample, err);
+}
+
 /* A write may not show until the next scan, and that scan must end too. */
 static enum status show_and_settle(struct rig *rig, struct error *err)
 {

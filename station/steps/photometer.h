@@ -35,6 +35,10 @@ zone_set zones_in_use(const struct plan *plan);
 
 void photometer_init(struct photometer *photometer, struct rig *rig, zone_set zones);
 
+/* One raw reading on the lowest range. It needs no board. */
+MUST_CHECK enum status photometer_glance(struct rig *rig, size_t zone, unsigned exposure,
+					 struct light_sample *sample, struct error *err);
+
 /* The board must be dark. More light than a zone's max_dark is a station fault, and so is
  * less than the time before, which would have hidden a glow in the readings between. */
 MUST_CHECK enum status photometer_zero(struct photometer *photometer, unsigned exposure,
