@@ -8,11 +8,13 @@
 #define FULL_CHECK_PAGES 2048
 
 extern const char asset_db_migrations_001_results_sql[];
+extern const char asset_db_migrations_002_fixture_calibration_sql[];
 
 struct schema schema_current(void)
 {
 	static const char *const migrations[] = {
 		asset_db_migrations_001_results_sql,
+		asset_db_migrations_002_fixture_calibration_sql,
 	};
 
 	return (struct schema){ migrations, COUNT_OF(migrations) };

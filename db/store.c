@@ -13,6 +13,7 @@
 #include "db/plan_rows.h"
 #include "db/result_rows.h"
 #include "db/schema.h"
+#include "db/trim.h"
 
 #define KIB INT64_C(1024)
 #define DIED_REASON "the station died during the run (killed, crashed or power cut)"
@@ -248,6 +249,7 @@ static enum status add_run(struct store *store, const struct plan *plan,
 			       sql_int(label->started_at_ms)),
 		    err));
 	ticket->row = sqlite3_last_insert_rowid(sql->handle);
+	TRY(trim_note_use(sql, ticket->row, plan, label->trim, err));
 	return claims_take(store->claims, ticket->row, err);
 }
 

@@ -5,6 +5,7 @@
 #include "run/record.h"
 
 struct store;
+struct trim;
 
 /* A database holds one of these kinds of run and refuses the other. */
 enum store_kind {
@@ -42,7 +43,8 @@ struct run_label {
 	const char *operator_name; /* or NULL */
 	const char *lot;           /* or NULL */
 	enum run_kind kind;
-	int64_t started_at_ms; /* since 1970, UTC */
+	int64_t started_at_ms;   /* since 1970, UTC */
+	const struct trim *trim; /* what corrects its readings, or NULL */
 };
 
 /* A run that has begun. */

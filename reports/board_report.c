@@ -218,6 +218,21 @@ static enum status print_steps(const struct section *section, const struct query
 	return query_close(&steps, err);
 }
 
+static enum status print_fixture_calibrations(const struct section *section, struct error *err)
+{
+	struct query used = section_query(
+		section, "SELECT kind, subject, substr(learnt_at, 1, 10), calibration"
+			 " FROM run_fixture_calibrations WHERE run = ?1 ORDER BY calibration");
+
+	while (query_next(&used))
+		html_print(section->out,
+			   "<tr><td>Fixture calibration</td><td>%s (%s), %s</td>"
+			   "<td class='number'><code>%s</code></td></tr>\n",
+			   query_text(&used, 0), query_text(&used, 1), query_text(&used, 2),
+			   query_text(&used, 3));
+	return query_close(&used, err);
+}
+
 static enum status print_versions(const struct section *section, const struct query *run,
 				  struct error *err)
 {
@@ -238,8 +253,10 @@ static enum status print_versions(const struct section *section, const struct qu
 		html_print(out, "</td><td>%s</td><td class='number'><code>%s</code></td></tr>\n",
 			   query_text(&files, 1), query_text(&files, 2));
 	}
+	TRY(query_close(&files, err));
+	TRY(print_fixture_calibrations(section, err));
 	html_print(out, "</table>\n</section>\n");
-	return query_close(&files, err);
+	return STATUS_OK;
 }
 
 static void print_bytes(FILE *out, const char *hex)

@@ -14,6 +14,8 @@ void chip_init(struct chip *chip, const struct plan *plan, size_t index, struct 
 	const struct plan_chip *spec = &plan->chips[index];
 
 	*chip = (struct chip){ .spec = spec, .bus = bus, .waiter = waiter, .page = -1 };
+	chip->deghost = (struct deghost){ spec->sw_pullup_ohm, spec->cs_pulldown_ohm,
+					  spec->cs_pullup_drop_v };
 	for (size_t i = spec->first_led; i < spec->first_led + spec->led_count; i++)
 		position_set_add(&chip->enabled, plan->leds[i].sw, plan->leds[i].cs);
 	if (spec->control_sw != 0)
@@ -179,6 +181,13 @@ enum status chip_detect(struct chip *chip, double budget_ma, struct detection *d
 {
 	*detection = (struct detection){ 0 };
 	return ops(chip)->detect(chip, budget_ma, detection, err);
+}
+
+enum status chip_set_deghost(struct chip *chip, struct deghost deghost, struct error *err)
+{
+	chip->deghost = deghost;
+	ops(chip)->set_pulls(chip, true);
+	return confirm(chip, err);
 }
 
 enum status chip_set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS], struct error *err)

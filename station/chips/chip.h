@@ -33,10 +33,18 @@ struct detection {
 	uint8_t unplaced_bit;
 };
 
+/* As in struct plan_chip: NAN is off. */
+struct deghost {
+	double sw_pullup_ohm;
+	double cs_pulldown_ohm;
+	double cs_pullup_drop_v;
+};
+
 struct chip {
 	const struct plan_chip *spec;
 	struct bus *bus;
 	struct waiter waiter;
+	struct deghost deghost;
 	struct position_set enabled; /* the fitted positions and the control */
 	int page;                    /* -1 if unknown */
 	uint8_t configuration;       /* write-only on most parts */
@@ -80,6 +88,10 @@ MUST_CHECK enum status chip_detect(struct chip *chip, double budget_ma, struct d
 /* The IS31FL3758 has one for every third CS, from CS1, CS2 and CS3. The others take the first. */
 MUST_CHECK enum status chip_set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS],
 				    struct error *err);
+
+/* Takes the place of the board's de-ghost settings until chip_init(). */
+MUST_CHECK enum status chip_set_deghost(struct chip *chip, struct deghost deghost,
+					struct error *err);
 
 /* The rest is for parts with breath engines. chip_configure() undoes it. */
 

@@ -12,6 +12,7 @@ struct chip_ops {
 	void (*configure)(struct chip *chip);
 	void (*set_running)(struct chip *chip, bool running);
 	void (*set_gcc)(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS]);
+	void (*set_pulls)(struct chip *chip, bool on); /* to chip.deghost, or off */
 	/* Sets a position's bytes in chip.pwm_wanted. */
 	void (*set_pwm)(struct chip *chip, unsigned sw, unsigned cs, uint8_t pwm);
 	/* Writes part of chip.pwm_wanted, which never spans two pages. */

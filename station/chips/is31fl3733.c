@@ -164,8 +164,8 @@ static void write_pulls(struct chip *chip, bool on)
 {
 	const struct plan_chip *spec = chip->spec;
 	const uint8_t pulls[] = {
-		on ? choice_code(&spec->part->sw_pullup_ohm, spec->sw_pullup_ohm) : 0,
-		on ? choice_code(&spec->part->cs_pulldown_ohm, spec->cs_pulldown_ohm) : 0,
+		on ? choice_code(&spec->part->sw_pullup_ohm, chip->deghost.sw_pullup_ohm) : 0,
+		on ? choice_code(&spec->part->cs_pulldown_ohm, chip->deghost.cs_pulldown_ohm) : 0,
 	};
 
 	write_page(chip, PAGE_FUNCTION, REG_PULL_UP, pulls, sizeof(pulls));
@@ -357,6 +357,7 @@ const struct chip_ops is31fl3733_ops = {
 	.configure = configure,
 	.set_running = set_running,
 	.set_gcc = set_gcc,
+	.set_pulls = write_pulls,
 	.set_pwm = set_pwm,
 	.write_pwm = write_pwm,
 	.confirm = confirm,

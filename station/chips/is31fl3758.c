@@ -115,7 +115,7 @@ static enum status reset(struct chip *chip, struct error *err)
 static void write_pull_up(struct chip *chip, bool on)
 {
 	const uint8_t code =
-		choice_code(&chip->spec->part->cs_pullup_drop_v, chip->spec->cs_pullup_drop_v);
+		choice_code(&chip->spec->part->cs_pullup_drop_v, chip->deghost.cs_pullup_drop_v);
 
 	write_function(chip, REG_PULL_UP, on && code != 0 ? DEN | code : 0);
 }
@@ -272,6 +272,7 @@ const struct chip_ops is31fl3758_ops = {
 	.configure = configure,
 	.set_running = set_running,
 	.set_gcc = set_gcc,
+	.set_pulls = write_pull_up,
 	.set_pwm = set_pwm,
 	.write_pwm = write_pwm,
 	.confirm = confirm,

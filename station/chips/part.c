@@ -7,7 +7,13 @@
 
 #define CHOICES(table, usual)                                                                      \
 	{                                                                                          \
-		table, COUNT_OF(table), usual                                                      \
+		table, COUNT_OF(table), usual, 0                                                   \
+	}
+
+/* Codes 3 to 6 pull all the time. */
+#define PULLS_3733A(table)                                                                         \
+	{                                                                                          \
+		table, COUNT_OF(table), 32000, 0xF << 3                                            \
 	}
 
 static const struct choice pwm_3733[] = { { 7400, 0 } };
@@ -22,7 +28,7 @@ static const struct choice pulls_3733[] = {
 	{ 500, 1 }, { 1000, 2 }, { 2000, 3 }, { 4000, 4 }, { 8000, 5 }, { 16000, 6 }, { 32000, 7 },
 };
 
-/* Codes 3 to 6 pull all the time. What pull-up codes 1 and 2 do is in doubt. */
+/* What pull-up codes 1 and 2 do is in doubt. */
 static const struct choice pullups_3733a[] = {
 	{ 3000, 3 }, { 4000, 4 }, { 8000, 5 }, { 16000, 6 }, { 32000, 7 },
 };
@@ -61,8 +67,8 @@ static const struct part parts[] = {
 		FAMILY_3733,
 		MATRIX_16X12,
 		.pwm_frequency_hz = CHOICES(pwm_3733a, 7400),
-		.sw_pullup_ohm = CHOICES(pullups_3733a, 32000),
-		.cs_pulldown_ohm = CHOICES(pulldowns_3733a, 32000),
+		.sw_pullup_ohm = PULLS_3733A(pullups_3733a),
+		.cs_pulldown_ohm = PULLS_3733A(pulldowns_3733a),
 	},
 	{ .name = "IS31FL3738", FAMILY_3733, MATRIX_8X6, SETTINGS_3733 },
 	{ .name = "IS32FL3738", FAMILY_3733, MATRIX_8X6, SETTINGS_3733 },

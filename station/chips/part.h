@@ -16,7 +16,8 @@ struct choice {
 struct choices {
 	const struct choice *items;
 	size_t count;
-	double usual; /* the value when a board file is silent */
+	double usual;          /* the value when a board file is silent */
+	unsigned steady_codes; /* bit n: code n pulls all the time, and not only between rows */
 };
 
 struct chip_ops;

@@ -5,6 +5,9 @@
 #include <time.h>
 
 #include "bus/usb.h"
+#include "db/trim.h"
+#include "run/judge.h"
+#include "run/trim_age.h"
 
 struct socket {
 	const struct plan *plan;
@@ -14,6 +17,7 @@ struct socket {
 	struct store *store;
 
 	/* The latest run. */
+	struct trim *trim;
 	struct record *record;
 	struct run_ticket ticket;
 	bool unstored;
@@ -61,6 +65,7 @@ void socket_close(struct socket *socket)
 	sim_free(socket->sim);
 	store_close(socket->store);
 	record_free(socket->record);
+	trim_free(socket->trim);
 	free(socket);
 }
 
@@ -82,12 +87,26 @@ enum status socket_store(struct socket *socket, struct error *err)
 	return STATUS_OK;
 }
 
-static int64_t wall_clock_ms(void)
+int64_t wall_clock_ms(void)
 {
 	struct timespec now;
 
 	clock_gettime(CLOCK_REALTIME, &now);
 	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+/* Read afresh for each board, so that a running line takes up a new calibration. */
+static enum status socket_trim(struct socket *socket, struct run_label *label, struct error *err)
+{
+	struct record *record = socket->record;
+	struct trim *trim = NULL;
+
+	TRY(trim_load(socket->store, socket->plan, &trim, err));
+	trim_free(socket->trim);
+	socket->trim = trim;
+	record->stop = trim_check(socket->plan, trim, label->started_at_ms, &record->stop_reason);
+	label->trim = record->stop == STATUS_OK ? trim : NULL;
+	return sequencer_set_trim(socket->sequencer, trim, err);
 }
 
 /* All that can fail comes before the run is put on disk, and that before power. */
@@ -100,6 +119,7 @@ static enum status socket_begin(struct socket *socket, struct run_label *label, 
 	if (socket->sim)
 		TRY(simulation_insert_board(socket->simulation, socket->sim, label->serial, err));
 	label->started_at_ms = wall_clock_ms();
+	TRY(socket_trim(socket, label, err));
 	return store_begin_run(socket->store, socket->plan, label, &socket->ticket, err);
 }
 
@@ -127,7 +147,10 @@ static void socket_run(struct socket *socket, const struct run_hooks *hooks, str
 		return;
 	}
 	result->ticket = socket->ticket;
-	sequencer_run(socket->sequencer, socket->record, hooks);
+	if (socket->record->stop == STATUS_OK)
+		sequencer_run(socket->sequencer, socket->record, hooks);
+	else
+		judge_record(socket->record);
 	socket->unstored = true;
 	if (socket_store(socket, &err) != STATUS_OK) {
 		result_set_error(result, "the result could not be stored", &err);
@@ -151,6 +174,11 @@ enum status socket_test(struct socket *socket, const struct run_label *label,
 	};
 	socket_run(socket, hooks, result);
 	return STATUS_OK;
+}
+
+struct socket_parts socket_parts(const struct socket *socket)
+{
+	return (struct socket_parts){ socket->sequencer, socket->store, socket->sim };
 }
 
 const char *socket_violation(const struct socket *socket)

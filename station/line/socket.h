@@ -38,6 +38,18 @@ const struct run_ticket *socket_unstored(const struct socket *socket);
 /* Offers that result, if there is one, to the database again. Each test begins with this. */
 MUST_CHECK enum status socket_store(struct socket *socket, struct error *err);
 
+/* For work on the fixture other than a test. They stay the socket's. */
+struct socket_parts {
+	struct sequencer *sequencer;
+	struct store *store;
+	struct sim *sim; /* NULL on real adapters */
+};
+
+struct socket_parts socket_parts(const struct socket *socket);
+
+/* Since 1970, UTC. */
+int64_t wall_clock_ms(void);
+
 /* The first rule that the simulator saw broken, or NULL. */
 const char *socket_violation(const struct socket *socket);
 

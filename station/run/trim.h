@@ -38,6 +38,24 @@ struct trim {
 	struct colour_trim colours[PLAN_MAX_ZONES];
 };
 
+/* One thing that can be learnt. */
+struct trim_item {
+	enum trim_kind kind;
+	size_t zone;         /* of a colour correction, else PLAN_NONE */
+	const char *subject; /* "supply", the board's name or the zone's */
+};
+
+struct trim_items {
+	size_t count;
+	struct trim_item each[2 + PLAN_MAX_ZONES];
+};
+
+/* All that the fixture has the hardware for and, if its file names its calibrations, names. */
+struct trim_items trim_items_of(const struct plan *plan);
+
+const struct trim_stamp *trim_stamp_of(const struct trim *trim, struct trim_item item);
+struct trim_stamp *trim_stamp_to_set(struct trim *trim, struct trim_item item);
+
 /* Nothing is learnt, and every gain is 1. NULL if out of memory. */
 MUST_CHECK struct trim *trim_new(const struct plan *plan);
 void trim_free(struct trim *trim);

@@ -11,9 +11,68 @@
 
 #define FIELD(member) .offset = offsetof(struct draft, member)
 
+static const char *const trim_kinds[] = {
+	[TRIM_CURRENT] = "current",
+	[TRIM_POSITIONS] = "positions",
+	[TRIM_COLOUR] = "colour",
+	[TRIM_KIND_COUNT] = "none",
+};
+
+const char *trim_kind_name(enum trim_kind kind)
+{
+	return trim_kinds[kind];
+}
+
+static enum status key_calibrations(const struct key_input *in, struct error *err)
+{
+	struct plan *plan = &in->draft->plan;
+	char *rest = arena_copy(&in->draft->arena, in->text, strlen(in->text));
+
+	if (!rest)
+		return OUT_OF_MEMORY(err);
+	while (rest) {
+		struct key_input word = *in;
+		size_t kind = 0;
+
+		word.text = text_trim(strsep(&rest, ","));
+		TRY(key_choose(&word, trim_kinds, COUNT_OF(trim_kinds), &kind, err));
+		if (kind < TRIM_KIND_COUNT)
+			plan->calibrations[kind] = true;
+	}
+	plan->calibrations_named = true;
+	return STATUS_OK;
+}
+
+static void check_calibrations(struct draft *draft)
+{
+	static const char *const needs[TRIM_KIND_COUNT] = {
+		[TRIM_CURRENT] = "a supply monitor",
+		[TRIM_POSITIONS] = "a supply monitor and a light sensor",
+		[TRIM_COLOUR] = "an OPT4048",
+	};
+	const struct plan *plan = &draft->plan;
+	bool can[TRIM_KIND_COUNT] = {
+		[TRIM_CURRENT] = plan->supply.fitted,
+		[TRIM_POSITIONS] = plan->supply.fitted && plan->zone_count > 0,
+	};
+
+	for (size_t zone = 0; zone < plan->zone_count; zone++)
+		can[TRIM_COLOUR] |= plan->zones[zone].part == LIGHT_OPT4048;
+	for (enum trim_kind kind = 0; kind < TRIM_KIND_COUNT; kind++) {
+		if (plan->calibrations[kind] && !can[kind] && !draft->lost_section)
+			MISTAKE(draft->remarks,
+				section_origin(draft->fixture_section, "calibrations"),
+				"calibrations: %s needs %s; add that, or leave it out",
+				trim_kinds[kind], needs[kind]);
+	}
+}
+
 static const struct key fixture_keys[] = {
 	{ "name", key_name, FIELD(plan.fixture_name), .required = "line1-a" },
 	{ "board", key_path, FIELD(board_path), .required = "boards/keyboard.ini" },
+	{ "calibration_lasts", key_quantity, FIELD(plan.calibration_lasts_s), .unit = "s",
+	  .least = "1 s", .most = "3660 days" },
+	{ .name = "calibrations", .read = key_calibrations },
 };
 
 static void read_identity(struct draft *draft, struct section *section)
@@ -130,6 +189,7 @@ void fixture_read(struct draft *draft, const char *path)
 	section_kinds_read(draft, sections, kinds, COUNT_OF(kinds));
 	for (size_t bus = 0; bus < plan->bus_count; bus++)
 		check_sensor_clock(draft, bus);
+	check_calibrations(draft);
 	if (plan->sleep.fitted && !plan->supply.fitted && !draft->lost_section)
 		MISTAKE(draft->remarks, plan->sleep.origin,
 			"a sleep monitor is a second one; add [current supply] too");

@@ -85,6 +85,14 @@ struct plan_zone {
 	struct origin origin;
 };
 
+/* What can be learnt of a fixture. */
+enum trim_kind {
+	TRIM_CURRENT,
+	TRIM_POSITIONS,
+	TRIM_COLOUR,
+	TRIM_KIND_COUNT,
+};
+
 enum sync_role {
 	SYNC_NONE,
 	SYNC_MASTER,
@@ -193,6 +201,9 @@ struct plan {
 	struct plan_monitor sleep;
 	const struct plan_zone *zones;
 	size_t zone_count;
+	double calibration_lasts_s; /* the fixture's own; 0: for ever */
+	bool calibrations_named;    /* then it needs these and uses no others */
+	bool calibrations[TRIM_KIND_COUNT];
 
 	const char *board_name;
 	const char *serial_pattern; /* POSIX extended; NULL: any serial */
@@ -237,5 +248,6 @@ MUST_CHECK enum status plan_check_serial(const struct plan *plan, const char *se
 
 /* As the fixture file spells it. */
 const char *pin_role_name(enum pin_role role);
+const char *trim_kind_name(enum trim_kind kind);
 
 #endif

@@ -11,6 +11,9 @@
 #define WARM_UP_SHARE 0.01
 #define WARM_UP_NS 3e9
 
+/* The load switch and the contacts, which matter only to a reference resistor. */
+#define SWITCH_OHM 0.08
+
 bool sim_board_init(struct sim *sim)
 {
 	const struct plan *plan = sim->plan;
@@ -42,9 +45,29 @@ void sim_insert_board(struct sim *sim, const char *serial)
 	for (size_t i = 0; i < sim->plan->chip_count; i++)
 		sim_chip_manufacture(&board->chips[i], &random, &optics);
 	board->stray_a = 0;
+	board->is_load = false;
 	memset(board->sda_holds, 0, sizeof(board->sda_holds));
 	sim_station_repair(sim);
 	board->inserted = true;
+	sim_wires_refresh(sim);
+}
+
+void sim_insert_reference(struct sim *sim, const char *serial)
+{
+	const struct sim_spread usual = sim->spread;
+
+	sim->spread.light = sim->spread.colour = 0;
+	sim_insert_board(sim, serial);
+	sim->spread = usual;
+}
+
+void sim_insert_load(struct sim *sim, double ohm, double current_ma)
+{
+	const double path_ohm = ohm + sim->plan->supply.shunt_ohm + SWITCH_OHM;
+
+	sim_insert_board(sim, "");
+	sim->board.is_load = true;
+	sim->board.stray_a = ohm > 0 ? sim_supply_v(sim) / path_ohm : current_ma / 1e3;
 	sim_wires_refresh(sim);
 }
 
@@ -60,7 +83,7 @@ void sim_board_follow_pins(struct sim *sim)
 	struct sim_board *board = &sim->board;
 	const bool powered =
 		board->inserted && (sim->asserted[PIN_POWER] || sim->fixture_faults.switch_stuck);
-	const bool alive = powered && sim_supply_v(sim) >= SIM_LEAST_SUPPLY_V;
+	const bool alive = powered && !board->is_load && sim_supply_v(sim) >= SIM_LEAST_SUPPLY_V;
 
 	if (powered != board->powered)
 		board->powered_ns = sim->now_ns;
@@ -152,7 +175,7 @@ static double steady_a(const struct sim *sim, double at_ns)
 	const double age_ns = at_ns - (double)sim->board.powered_ns;
 	double chips_a = 0;
 
-	for (size_t i = 0; i < sim->plan->chip_count; i++)
+	for (size_t i = 0; !sim->board.is_load && i < sim->plan->chip_count; i++)
 		chips_a += sim->board.chips[i].rest_a;
 	return sim->board.stray_a + chips_a * (1 + WARM_UP_SHARE * age_ns / (age_ns + WARM_UP_NS));
 }

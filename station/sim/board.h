@@ -19,6 +19,7 @@ struct sim_sda_hold {
 
 struct sim_board {
 	bool inserted;
+	bool is_load; /* it has no chips, and draws only stray_a */
 	bool powered;
 	bool alive; /* and with enough voltage for the chips */
 	int64_t powered_ns;

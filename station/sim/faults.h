@@ -19,6 +19,7 @@ struct sim_sensor_faults {
 	bool corrupt;
 	bool blocked;
 	bool reversed;
+	double gain_error; /* of a monitor; of an OPT4048's X channel, with Y and Z off too */
 };
 
 /* Those of the station that belong to no sensor. */

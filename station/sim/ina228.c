@@ -175,7 +175,8 @@ static double shunt_code(struct sim_ina228 *ina)
 	const struct sim_quirks *quirks = &ina->sim->quirks;
 	const struct plan_monitor *plan = ina->plan;
 	const double ohm =
-		plan->shunt_ohm * (1 + quirks->shunt_error_share * plan->shunt_tolerance);
+		plan->shunt_ohm *
+		(1 + quirks->shunt_error_share * plan->shunt_tolerance + ina->faults.gain_error);
 	const double loading = INPUT_OHM / (INPUT_OHM + 2 * plan->filter_resistor_ohm);
 	const double amps = ina->faults.reversed ? -ina->weighted_a : ina->weighted_a;
 	const double uv = amps * ohm * loading * (1 + quirks->ina_gain_error) * 1e6 +

@@ -193,7 +193,9 @@ static double lux_per_count(const struct sim_opt *opt)
 static double channel_gain(const struct sim_opt *opt)
 {
 	const struct sim_xyz *error = &opt->colour_error;
-	const double errors[SIM_BAND_COUNT] = { error->x, error->y, error->z };
+	const double off = opt->faults.gain_error;
+	const double errors[SIM_BAND_COUNT] = { error->x + off, error->y - off / 2,
+						error->z - off };
 	const double mismatch = parts[opt->part].range_mismatch * opt->sim->quirks.opt_range_share;
 
 	return (1 + (is_colour(opt) ? errors[opt->channel] : 0)) *

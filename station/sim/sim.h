@@ -64,6 +64,12 @@ void sim_set_colour_error(struct sim *sim, size_t zone, struct sim_xyz error);
 void sim_insert_board(struct sim *sim, const char *serial);
 void sim_remove_board(struct sim *sim);
 
+/* The same, but every LED gives its reel's own colour and light for its current. */
+void sim_insert_reference(struct sim *sim, const char *serial);
+
+/* Puts a resistor, or a current sink if `ohm` is 0, in the board's place. */
+void sim_insert_load(struct sim *sim, double ohm, double current_ma);
+
 /*
  * Fixes the oscillator of the present board's plan.chips[chip]: an error of 0.1 is 10 % fast, and
  * scanning starts `phase` (0 to 1) of the way through a frame.

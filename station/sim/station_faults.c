@@ -78,6 +78,18 @@ static void plant_reversed(struct sim *sim, const struct sim_fault *fault)
 	faults_of(sim, fault)->reversed = true;
 }
 
+static void plant_off(struct sim *sim, const struct sim_fault *fault)
+{
+	faults_of(sim, fault)->gain_error = sim_fault_value_or(fault, 3) / 100;
+}
+
+static const char *needs_gain(const struct plan *plan, const struct sim_fault *fault)
+{
+	return fault->sensor < plan->zone_count && plan->zones[fault->sensor].part != LIGHT_OPT4048
+		       ? "only a monitor or an OPT4048 can be off"
+		       : NULL;
+}
+
 static void plant_switch_stuck(struct sim *sim, const struct sim_fault *fault)
 {
 	(void)fault;
@@ -117,6 +129,8 @@ static const char *needs_sleep_monitor(const struct plan *plan, const struct sim
 static const struct sim_value_form lux = { "a light level up to 100000 lux, such as 300", "lux", 1,
 					   0, 1e5 };
 static const struct sim_value_form volts = { "a voltage up to 6 V, such as 3.3", "V", 1, 0, 6 };
+static const struct sim_value_form percent = { "a percentage from -50 to 50, such as 3", "%", 1,
+					       -50, 50 };
 
 static const struct sim_fault_kind kinds[] = {
 	{ "sensor_absent:SENSOR          no answer from supply, sleep or a zone's sensor",
@@ -136,6 +150,8 @@ static const struct sim_fault_kind kinds[] = {
 	{ "sensor_blocked:ZONE           it sees no LED", FIELD_ZONE, .plant = plant_blocked },
 	{ "sensor_reversed:MONITOR       the sense lines of supply or sleep are swapped",
 	  FIELD_MONITOR, .plant = plant_reversed },
+	{ "sensor_off:SENSOR[:PERCENT]   a monitor reads high, or an OPT4048 too red (3)",
+	  FIELD_SENSOR, &percent, .plant = plant_off, .objection = needs_gain },
 	{ "switch_stuck                  the load switch stays on", .plant = plant_switch_stuck,
 	  .objection = needs_switch },
 	{ "bypass_stuck                  the sleep shunt stays bypassed",
