@@ -233,9 +233,9 @@ static void names_are_never_markup(void)
 	results->chip.name = results->leds[0].name = name;
 	results->plan.board_name = results->plan.fixture_name = name;
 	set_current(record, 0, 0, OUTCOME_FAIL);
-	results_add_verdict(results, (struct run_label){ name, name, name, name, 0, 0 },
+	results_add_verdict(results, (struct run_label){ name, name, name, name, 0, 0, NULL },
 			    VERDICT_FAIL);
-	results_add(results, (struct run_label){ name, name, name, name, 0, 0 }, record);
+	results_add(results, (struct run_label){ name, name, name, name, 0, 0, NULL }, record);
 	CHECK_CONTAINS(report(results, name), "<h1>&#60;i&#62;&#39;&#34;&#38;%s</h1>");
 	CHECK_LACKS(results->text, "<i>");
 	results_close(results);
