@@ -18,7 +18,8 @@ static void a_run_keeps_its_label(void)
 	struct results *results = results_open();
 	const int64_t start_ms = results_time("2025-03-03 08:15") + 7999;
 
-	results_add(results, (struct run_label){ "O'1", "st", "OP-17", "L7", RUN_GOLDEN, start_ms },
+	results_add(results,
+		    (struct run_label){ "O'1", "st", "OP-17", "L7", RUN_GOLDEN, start_ms, NULL },
 		    results_good_record(results));
 	CHECK_ROWS(
 		results,

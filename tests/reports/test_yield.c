@@ -95,11 +95,11 @@ static void a_retest_bench_has_runs_but_no_yield(void)
 
 	results->plan.fixture_name = "fixture1";
 	results_add_verdict(results,
-			    (struct run_label){ "1", "station1", "operator1", "lot1", 0, 0 },
+			    (struct run_label){ "1", "station1", "operator1", "lot1", 0, 0, NULL },
 			    VERDICT_FAIL);
 	results->plan.fixture_name = "fixture2";
 	results_add_verdict(results,
-			    (struct run_label){ "1", "station2", "operator2", "lot2", 0, 0 },
+			    (struct run_label){ "1", "station2", "operator2", "lot2", 0, 0, NULL },
 			    VERDICT_PASS);
 	for (size_t i = 0; i < COUNT_OF(groupings); i++) {
 		snprintf(expected, sizeof(expected),
