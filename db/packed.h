@@ -20,6 +20,11 @@ int64_t packed_from(double value, double uncertainty, enum outcome outcome);
 /* NAN if the value was not finite. */
 double packed_value(int64_t packed);
 
+static inline enum outcome packed_outcome(int64_t packed)
+{
+	return (enum outcome)(packed & 7);
+}
+
 /* The bits of led_row.state. */
 enum {
 	LED_STATE_OUTCOME = 7,

@@ -303,6 +303,12 @@ static enum status print_page(struct sql *sql, const struct query *run, struct s
 	TRY(section_led_map(&section, err));
 	TRY(section_readings(&section, err));
 	TRY(print_earlier_attempts(&section, board, err));
+	html_print(out, "<div class='tiles'>\n");
+	TRY(section_heat_maps(&section, err));
+	TRY(section_ghost(&section, err));
+	TRY(section_breath(&section, err));
+	TRY(section_colour(&section, err));
+	html_print(out, "</div>\n");
 	html_print(out, "<div class='columns'>\n");
 	TRY(print_steps(&section, run, err));
 	TRY(print_versions(&section, run, err));

@@ -9,18 +9,51 @@
 
 extern const char asset_reports_page_css[];
 
-static void print_escaped(FILE *out, const char *text, int most)
+/* Markup goes to a stream, and plain text to a phrase. */
+struct sink {
+	FILE *out;
+	struct phrase *phrase;
+};
+
+static void put(struct sink sink, const char *text, size_t length)
 {
+	if (sink.out) {
+		fwrite(text, 1, length, sink.out);
+		return;
+	}
+
+	const size_t used = strlen(sink.phrase->text);
+	const size_t room = sizeof(sink.phrase->text) - used - 1;
+
+	/* Never within a UTF-8 character. */
+	for (bool cut = length > room; cut && length > 0;) {
+		length--;
+		cut = length > room || (text[length] & 0xc0) == 0x80;
+	}
+	memcpy(sink.phrase->text + used, text, length);
+}
+
+static void put_number(struct sink sink, struct number number)
+{
+	put(sink, number.text, number.length);
+}
+
+static void put_text(struct sink sink, const char *text, int most)
+{
+	if (!sink.out) {
+		put(sink, text, strnlen(text, (size_t)most));
+		return;
+	}
 	for (int i = 0; i < most && text[i]; i++) {
 		if (strchr("<>&\"'", text[i]))
-			fprintf(out, "&#%d;", text[i]);
+			fprintf(sink.out, "&#%d;", text[i]);
 		else
-			putc(text[i], out);
+			putc(text[i], sink.out);
 	}
 }
 
 /* `spec` follows a %. Returns what follows the conversion. */
-static const char *print_value(FILE *out, const char *spec, va_list *values)
+static const char *put_value(struct sink sink, const char *spec, va_list *values)
 {
 	int precision = INT_MAX;
 
@@ -29,24 +62,24 @@ static const char *print_value(FILE *out, const char *spec, va_list *values)
 		spec += 2;
 	}
 	if (strncmp(spec, "lld", 3) == 0) {
-		fputs(number_int(va_arg(*values, long long)).text, out);
+		put_number(sink, number_int(va_arg(*values, long long)));
 		return spec + 3;
 	}
 	switch (*spec) {
 	case 's':
-		print_escaped(out, va_arg(*values, const char *), precision);
+		put_text(sink, va_arg(*values, const char *), precision);
 		break;
 	case 'd':
-		fputs(number_int(va_arg(*values, int)).text, out);
+		put_number(sink, number_int(va_arg(*values, int)));
 		break;
 	case 'f':
-		fputs(number_fixed(va_arg(*values, double), precision).text, out);
+		put_number(sink, number_fixed(va_arg(*values, double), precision));
 		break;
 	case 'g':
-		fputs(number_plain(va_arg(*values, double)).text, out);
+		put_number(sink, number_plain(va_arg(*values, double)));
 		break;
 	case '%':
-		putc('%', out);
+		put(sink, "%", 1);
 		break;
 	default:
 		/* The values are now out of step, so none of the rest is safe to print. */
@@ -55,20 +88,36 @@ static const char *print_value(FILE *out, const char *spec, va_list *values)
 	return spec + 1;
 }
 
+static void put_all(struct sink sink, const char *format, va_list *values)
+{
+	while (*format) {
+		const size_t length = strcspn(format, "%");
+
+		put(sink, format, length);
+		format += length;
+		if (*format)
+			format = put_value(sink, format + 1, values);
+	}
+}
+
 void html_print(FILE *out, const char *format, ...)
 {
 	va_list values;
 
 	va_start(values, format);
-	while (*format) {
-		const size_t length = strcspn(format, "%");
-
-		fwrite(format, 1, length, out);
-		format += length;
-		if (*format)
-			format = print_value(out, format + 1, &values);
-	}
+	put_all((struct sink){ .out = out }, format, &values);
 	va_end(values);
+}
+
+struct phrase phrase(const char *format, ...)
+{
+	struct phrase result = { "" };
+	va_list values;
+
+	va_start(values, format);
+	put_all((struct sink){ .phrase = &result }, format, &values);
+	va_end(values);
+	return result;
 }
 
 void html_begin_page(FILE *out, const char *subject, const char *title, bool simulated)
@@ -93,16 +142,32 @@ void html_end_page(FILE *out)
 		   LEDSTATION_VERSION);
 }
 
+struct phrase html_name(const char *name)
+{
+	static const char *const acronyms[] = { "led", "sw", "cs", "pwm", "intb" };
+	struct phrase result = phrase("%s", name);
+
+	for (char *word = result.text; *word;) {
+		const size_t length = strcspn(word, "_");
+		size_t capitals = word == result.text;
+
+		for (size_t i = 0; i < COUNT_OF(acronyms); i++)
+			if (strlen(acronyms[i]) == length &&
+			    strncmp(word, acronyms[i], length) == 0)
+				capitals = length;
+		for (size_t i = 0; i < capitals; i++)
+			if (word[i] >= 'a' && word[i] <= 'z')
+				word[i] = (char)(word[i] - 'a' + 'A');
+		word += length;
+		if (*word)
+			*word++ = ' ';
+	}
+	return result;
+}
+
 void html_print_name(FILE *out, const char *name)
 {
-	if (strncmp(name, "led_", 4) == 0) {
-		fputs("LED", out);
-		name += 3;
-	} else if (*name >= 'a' && *name <= 'z') {
-		putc(*name++ - 'a' + 'A', out);
-	}
-	for (; *name; name++)
-		print_escaped(out, *name == '_' ? " " : name, 1);
+	html_print(out, "%s", html_name(name).text);
 }
 
 void html_print_time(FILE *out, const char *iso_time)

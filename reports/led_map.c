@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "reports/html.h"
-
 /* Lengths are in the drawing's own units, which come out near to pixels on paper. */
 #define WIDTH 720.0
 #define MOST_HEIGHT 372.0
@@ -47,7 +45,22 @@ struct layout {
 	double pitch; /* between the nearest two packages, as drawn */
 	double width;
 	double height;
+	bool shaded; /* then the LEDs take the room of their names */
 };
+
+const char *led_mark_meaning(enum led_mark mark)
+{
+	return marks[mark].meaning;
+}
+
+int led_map_shade(double value, const double edges[MAP_SHADES - 1])
+{
+	int shade = 1;
+
+	while (shade < MAP_SHADES && value >= edges[shade - 1])
+		shade++;
+	return shade;
+}
 
 static bool has_failed(const struct map_led *led)
 {
@@ -65,12 +78,12 @@ static void draw_mark(FILE *out, enum led_mark mark, struct box box)
 
 static void draw_die(FILE *out, const struct map_led *led, struct box box, bool with_colour)
 {
-	html_print(out, "<g class='die %s'><title>%s%s%s%s%s SW%d CS%d: %s", marks[led->mark].style,
-		   led->name, *led->name ? " " : "", led->colour, *led->colour ? ", " : "",
-		   led->chip, led->sw, led->cs, marks[led->mark].meaning);
-	if (isfinite(led->current_ma))
-		html_print(out, ", %g mA", led->current_ma);
-	html_print(out, "</title>");
+	html_print(out, "<g class='die %s", marks[led->mark].style);
+	if (led->shade != MAP_UNSHADED)
+		html_print(out, " shade s%d", led->shade);
+	html_print(out, "'><title>%s%s%s%s%s SW%d CS%d: %s</title>", led->name,
+		   *led->name ? " " : "", led->colour, *led->colour ? ", " : "", led->chip, led->sw,
+		   led->cs, led->note.text);
 	draw_mark(out, led->mark, box);
 	if (with_colour && !marks[led->mark].glyph && box.width >= 7 &&
 	    (unsigned char)led->colour[0] < 0x80)
@@ -81,7 +94,7 @@ static void draw_die(FILE *out, const struct map_led *led, struct box box, bool 
 static void begin_drawing(FILE *out, double width, double height, const char *description)
 {
 	html_print(out,
-		   "<svg class='map' viewBox='0 0 %.0f %.0f' style='width:%.1f%%' role='img' "
+		   "<svg class='map' viewBox='0 0 %.0f %.0f' style='--share:%.1f%%' role='img' "
 		   "aria-label='%s'>\n",
 		   width, height, fmin(100, 100 * width / WIDTH), description);
 }
@@ -179,7 +192,8 @@ static struct layout lay_out(const struct map_led *leds, size_t count)
 	struct layout layout = { .left = leds[0].x, .top = leds[0].y };
 	double right = leds[0].x;
 
-	for (size_t i = 1; i < count; i++) {
+	for (size_t i = 0; i < count; i++) {
+		layout.shaded |= leds[i].shade != MAP_UNSHADED;
 		layout.left = fmin(layout.left, leds[i].x);
 		right = fmax(right, leds[i].x);
 	}
@@ -196,7 +210,7 @@ static struct layout lay_out(const struct map_led *leds, size_t count)
 
 static bool has_room_for_names(const struct layout *layout)
 {
-	return layout->pitch >= LEAST_LABELLED_PITCH;
+	return !layout->shaded && layout->pitch >= LEAST_LABELLED_PITCH;
 }
 
 static struct box package_box(const struct layout *layout, const struct map_led *led, size_t dies)
@@ -317,4 +331,13 @@ void led_map_draw_key(FILE *out, const struct map_led *leds, size_t count)
 		html_print(out, "</g></svg>%d %s</li>\n", counts[mark], marks[mark].meaning);
 	}
 	html_print(out, "</ul>\n");
+}
+
+void led_map_draw_scale(FILE *out, const double edges[MAP_SHADES - 1], const char *caption)
+{
+	html_print(out, "<div class='scale'><ol>");
+	for (int shade = 1; shade <= MAP_SHADES; shade++)
+		html_print(out, "<li class='s%d'><span>%g</span></li>", shade,
+			   shade < MAP_SHADES ? edges[shade - 1] : NAN);
+	html_print(out, "</ol><span>%s</span></div>\n", caption);
 }

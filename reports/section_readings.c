@@ -43,7 +43,10 @@ static const char exceptions[] =
 	" FROM m GROUP BY measure, unit, low, high, marginal, too_close, iif(broken, 0, n)"
 	" ORDER BY marginal, cs IS NOT NULL, broken, min(n)";
 
-/* A row for each measure and pair of limits, unless a measure has too many pairs for that. */
+/*
+ * A row for each measure and pair of limits, unless a measure has too many pairs for that. A chip
+ * that breathed with no engine to time gets a row of no readings.
+ */
 static const char summary[] =
 	"WITH m AS (SELECT row_number() OVER () AS n, measure, chip, colour, value, uncertainty,"
 	"  unit, low, high, verdict, marginal FROM measurements WHERE run = ?1),"
@@ -54,8 +57,12 @@ static const char summary[] =
 	"  || iif(min(colour) = max(colour), colour, '')) END,"
 	" min(value), max(value), max(uncertainty), unit,"
 	" iif(pairs <= 8, low, NULL) AS lo, iif(pairs <= 8, high, NULL) AS hi,"
-	" count(*), sum(verdict = 'FAIL'), sum(marginal), 0"
-	" FROM m JOIN sets USING (measure) GROUP BY measure, unit, lo, hi ORDER BY min(n)";
+	" count(*), sum(verdict = 'FAIL'), sum(marginal), 0, min(n) AS place"
+	" FROM m JOIN sets USING (measure) GROUP BY measure, unit, lo, hi"
+	" UNION ALL SELECT 'breath_time', chip, 0, 0, 0, '', 0, 0, 0, 0, 0, 0, n - 0.5 FROM m"
+	" WHERE measure = 'breath_peak' AND chip NOT IN (SELECT chip FROM run_row"
+	"  JOIN plan_check USING (plan_id) WHERE run = ?1 AND measure = 'breath_time')"
+	" ORDER BY place";
 
 static const char *unit_of(const struct query *row)
 {
@@ -165,6 +172,12 @@ static void print_row(FILE *out, const struct query *row)
 	html_print(out, "<tr><td>");
 	html_print_name(out, query_text(row, COLUMN_MEASURE));
 	html_print(out, " <span class='quiet'>%s</span></td>", query_text(row, COLUMN_SUBJECT));
+	if (query_int(row, COLUMN_COUNT) == 0) {
+		html_print(out,
+			   "<td class='number quiet' colspan='3'>The chip has no breath engine</td>"
+			   "<td></td><td class='result quiet'>not applicable</td></tr>\n");
+		return;
+	}
 	print_values(out, row);
 	print_limits(out, query_real(row, COLUMN_LOW), query_real(row, COLUMN_HIGH), unit_of(row));
 	print_result(out, row);

@@ -116,7 +116,8 @@ static void a_failure_says_what_and_where(void)
 	CHECK_CONTAINS(page, "U1 SW1 CS2: shorted");
 	CHECK_CONTAINS(page, "U1 SW2 CS2: out of limits");
 	CHECK_CONTAINS(page, "187 passed");
-	CHECK(count_of(page, "<path transform") == 5 + 4, "not a glyph for each, and in the key");
+	CHECK(count_of(page, "<path transform") == (5 + 4) + 4 + 2,
+	      "not a glyph for each on the map and in its key, and on the two heat maps");
 	CHECK_CONTAINS(page, "green, U1 SW2 CS2</span></td><td class='number'>61.2 %");
 	CHECK_CONTAINS(page, "where open or shorted</span></td><td class='number'>0.0 to 0.5 %");
 	CHECK_CONTAINS(page, "fail, too close");
@@ -259,7 +260,99 @@ static void the_serial_must_name_one_board(void)
 	results_close(results);
 }
 
-SUITE(TEST(a_pass_is_summed_up), TEST(a_real_run_is_not_marked_simulated),
+static void heat_maps_shade_by_the_median_of_like_leds(void)
+{
+	struct results *results = results_open();
+	struct record *record = results_good_record(results);
+
+	for (size_t i = 0; i < RESULTS_LEDS; i++) {
+		record->leds[i].current_ma = 4;
+		record->leds[i].light_lux = 100.0 * (double)(results->leds[i].colour + 1);
+	}
+	record->leds[0].current_ma = 4.24;
+	record->leds[17].light_lux = 80;
+	record->leds[17].outcome = OUTCOME_FAIL;
+	record->readings[results->plan.checks_of[MEASURE_LED_LIGHT].first + 17].outcome =
+		OUTCOME_FAIL;
+	results_add(results, label, record);
+
+	const char *page = report(results, "A1");
+
+	CHECK_CONTAINS(page,
+		       "good shade s7'><title>red, U1 SW1 CS1: 4.24 mA, 106.0 % of the median<");
+	CHECK_CONTAINS(page, "good shade s4'><title>green, U1 SW2 CS2: 4 mA");
+	CHECK_CONTAINS(page,
+		       "bad shade s1'><title>green, U1 SW2 CS2: 80 lux, 40.0 % of the median; out");
+	CHECK(count_of(page, "shade s4") == 2 * RESULTS_LEDS - 2, "colours were compared");
+	CHECK_CONTAINS(page, "<li class='s6'><span>105</span>");
+	results_close(results);
+}
+
+static void a_breath_is_drawn_against_its_limits(void)
+{
+	/* Not judged; 100 % where that is due; 60 % likewise; -1 % where nothing is. */
+	static const uint8_t trace[] = {
+		100, 0, 0xf4, 1, 0,    0x80, 200,  0, 0xe8, 3,    0xe8, 3,
+		44,  1, 0x58, 2, 0xe8, 3,    0x90, 1, 0xf6, 0xff, 0,    0
+	};
+	struct results *results = results_open();
+	struct record *record = results_good_record(results);
+
+	REQUIRE(record_attach(record, "breath_trace", 0, trace, sizeof(trace), &results->err) ==
+		STATUS_OK);
+	results_add(results, label, record);
+
+	const char *page = report(results, "A1");
+
+	CHECK_CONTAINS(page, "<title>0.1 s: 50.0 %</title></circle>");
+	CHECK_CONTAINS(page, "<title>0.2 s: 100.0 %, where 100.0 % was due</title></circle>");
+	CHECK_CONTAINS(page, "<title>0.3 s: 60.0 %, where 100.0 % was due</title></path>");
+	CHECK_CONTAINS(page, "<title>0.4 s: -1.0 %, where 0.0 % was due</title></circle>");
+	CHECK(count_of(page, "title='Engine") == 3, "not three engines");
+	CHECK_LACKS(page, "not applicable");
+	CHECK_LACKS(page, "<b>E8</b>");
+	results_close(results);
+}
+
+static void a_chip_without_engines_has_no_breath_time(void)
+{
+	struct results *results = results_open();
+	const struct check_range times = results->plan.checks_of[MEASURE_BREATH_TIME];
+
+	for (size_t i = 0; i < times.count; i++)
+		results->checks[times.first + i].measure = MEASURE_CHIP_CURRENT;
+	results_add(results, label, results_good_record(results));
+	CHECK_CONTAINS(report(results, "A1"), "Breath time <span class='quiet'>U1</span>");
+	CHECK(count_of(results->text, "not applicable") == 1, "not one such row");
+	results_close(results);
+}
+
+static void ghost_and_colour_failures_are_labelled(void)
+{
+	struct results *results = results_open();
+	struct record *record = results_good_record(results);
+	const struct check_range *checks = results->plan.checks_of;
+
+	record->readings[checks[MEASURE_GHOST].first + 2] =
+		(struct reading){ OUTCOME_FAIL, true, 900, 5 };
+	record->readings[checks[MEASURE_COLOUR_X].first + 1] =
+		(struct reading){ OUTCOME_FAIL, true, 0.57, 0.01 };
+	results_add(results, label, record);
+
+	const char *page = report(results, "A1");
+
+	CHECK_CONTAINS(page, "'failed'>Worst row 900 %");
+	CHECK_CONTAINS(page, "Bars are cut off at 336 %");
+	CHECK(count_of(page, "class='bar bad'") == 1 && count_of(page, "class='bar'") == 11,
+	      "not a bar for each row");
+	CHECK_CONTAINS(page, "<title>U1 green: x 0.57, y 5</title></path>");
+	CHECK_CONTAINS(page, "<title>U1 red: x 5, y 5</title></circle>");
+	results_close(results);
+}
+
+SUITE(TEST(heat_maps_shade_by_the_median_of_like_leds), TEST(a_breath_is_drawn_against_its_limits),
+      TEST(a_chip_without_engines_has_no_breath_time), TEST(ghost_and_colour_failures_are_labelled),
+      TEST(a_pass_is_summed_up), TEST(a_real_run_is_not_marked_simulated),
       TEST(a_failure_says_what_and_where), TEST(long_lists_are_cut_short),
       TEST(dies_lie_side_by_side_at_their_place), TEST(earlier_attempts_say_what_failed),
       TEST(names_are_never_markup), TEST(the_serial_must_name_one_board))
