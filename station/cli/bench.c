@@ -12,9 +12,9 @@
 
 #define LABEL_MAX_BYTES 128
 
-static bool is_simulated(const struct bench *bench)
+const struct simulation *bench_simulation(const struct bench *bench)
 {
-	return option_given(bench->arguments, OPTION_SIMULATE);
+	return option_given(bench->arguments, OPTION_SIMULATE) ? &bench->simulation : NULL;
 }
 
 static bool is_line_of_utf8(const char *text)
@@ -86,6 +86,31 @@ static enum status read_plan(struct bench *bench, struct error *err)
 	return status;
 }
 
+static enum status open_trace(struct bench *bench, const char *database, struct error *err)
+{
+	const char *path = option_text(bench->arguments, OPTION_TRACE);
+	struct output *trace = &bench->trace;
+
+	if (!path)
+		return STATUS_OK;
+	TRY(output_open(trace, path, database, err));
+	if (trace->stream != bench->output.stream &&
+	    !(trace->draft[0] && strcmp(trace->target, bench->output.target) == 0))
+		return STATUS_OK;
+	error_set(err, "--trace %s is where the results go; name another file", path);
+	return output_close(trace, STATUS_INPUT, err);
+}
+
+static enum status open_outputs(struct bench *bench, const char *database, struct error *err)
+{
+	TRY(output_open(&bench->output, option_text(bench->arguments, OPTION_OUTPUT), database,
+			err));
+
+	const enum status status = open_trace(bench, database, err);
+
+	return status == STATUS_OK ? status : output_close(&bench->output, status, err);
+}
+
 static enum status read_inputs(struct bench *bench, const char *serial, struct error *err)
 {
 	TRY(read_labels(bench, err));
@@ -94,8 +119,7 @@ static enum status read_inputs(struct bench *bench, const char *serial, struct e
 	if (serial)
 		TRY(plan_check_serial(bench->plan, serial, err));
 	TRY(database_locate(&bench->database, bench->arguments, err));
-	return output_open(&bench->output, option_text(bench->arguments, OPTION_OUTPUT),
-			   bench->database.path, err);
+	return open_outputs(bench, bench->database.path, err);
 }
 
 enum status bench_prepare(struct bench *bench, const struct arguments *arguments,
@@ -110,15 +134,48 @@ enum status bench_prepare(struct bench *bench, const struct arguments *arguments
 	return status;
 }
 
+enum status bench_prepare_bare(struct bench *bench, const struct arguments *arguments,
+			       struct error *err)
+{
+	*bench = (struct bench){ .arguments = arguments, .signals.fd = -1 };
+
+	enum status status = read_plan(bench, err);
+
+	if (status == STATUS_OK)
+		status = read_simulation(bench, err);
+	if (status == STATUS_OK)
+		status = open_outputs(bench, NULL, err);
+	if (status != STATUS_OK)
+		plan_free(bench->plan);
+	return status;
+}
+
+struct taps bench_taps(struct bench *bench)
+{
+	struct taps taps = { .trace = bench->trace.stream };
+
+	if (option_given(bench->arguments, OPTION_VERBOSE))
+		taps.listener = bus_log_listener(&bench->bus_log);
+	return taps;
+}
+
+void bench_tell_seed(const struct bench *bench)
+{
+	if (bench_simulation(bench) && !option_given(bench->arguments, OPTION_SEED))
+		say("simulating with --seed %" PRIu64, bench->simulation.seed);
+}
+
 enum status bench_open(struct bench *bench, struct error *err)
 {
 	TRY(signals_open(&bench->signals, err));
 	TRY(database_make_folders(&bench->database, err));
-	TRY(socket_open(bench->plan, is_simulated(bench) ? &bench->simulation : NULL,
-			bench->database.path, &bench->socket, err));
-	if (is_simulated(bench) && !option_given(bench->arguments, OPTION_SEED))
-		say("simulating with --seed %" PRIu64, bench->simulation.seed);
+	TRY(socket_open(bench->plan, bench_simulation(bench), bench->database.path, &bench->socket,
+			err));
+	socket_tap(bench->socket, bench_taps(bench));
+	bench_tell_seed(bench);
 	progress_start(&bench->progress);
+	/* The log would tear the bar apart. */
+	bench->progress.enabled &= !option_given(bench->arguments, OPTION_VERBOSE);
 	return STATUS_OK;
 }
 
@@ -137,10 +194,13 @@ static void on_progress(void *context, const struct record *record, enum step_id
 	progress_show(&bench->progress, step, done);
 }
 
-static void tell_violation(struct bench *bench)
+struct run_hooks bench_hooks(struct bench *bench)
 {
-	const char *violation = socket_violation(bench->socket);
+	return (struct run_hooks){ bench, on_abort_reason, on_progress };
+}
 
+void bench_tell_violation(struct bench *bench, const char *violation)
+{
 	if (violation && !bench->violation_told) {
 		say("warning: the simulator saw a violation: %s", violation);
 		bench->violation_told = true;
@@ -155,7 +215,7 @@ static void tell_stored_late(const struct run_ticket *ticket)
 enum status bench_test(struct bench *bench, const char *serial, struct result *result,
 		       struct error *err)
 {
-	const struct run_hooks hooks = { bench, on_abort_reason, on_progress };
+	const struct run_hooks hooks = bench_hooks(bench);
 	const struct run_ticket *unstored = socket_unstored(bench->socket);
 	const struct run_ticket earlier = unstored ? *unstored : (struct run_ticket){ 0 };
 	struct run_label label = bench->label;
@@ -167,10 +227,11 @@ enum status bench_test(struct bench *bench, const char *serial, struct result *r
 
 	progress_erase(&bench->progress);
 	signals_hold_suspension(false);
+	bus_log_flush(&bench->bus_log);
 	unstored = socket_unstored(bench->socket);
 	if (earlier.run[0] && !(unstored && strcmp(unstored->run, earlier.run) == 0))
 		tell_stored_late(&earlier);
-	tell_violation(bench);
+	bench_tell_violation(bench, socket_violation(bench->socket));
 	return status;
 }
 
@@ -204,12 +265,26 @@ static void store_last_result(struct socket *socket)
 		    err.message);
 }
 
+/* A trace is most wanted when the work went wrong, so it is kept unless none was begun. */
+static enum status close_trace(struct bench *bench, enum status status, struct error *err)
+{
+	if (!bench->trace.stream)
+		return STATUS_OK;
+	return output_close(&bench->trace, status == STATUS_INPUT ? status : STATUS_OK, err);
+}
+
 enum status bench_finish(struct bench *bench, enum status status, struct error *err)
 {
 	if (bench->socket)
 		store_last_result(bench->socket);
 	socket_close(bench->socket);
 	signals_close(&bench->signals);
+	bus_log_flush(&bench->bus_log);
 	plan_free(bench->plan);
-	return output_close(&bench->output, status, err);
+	status = output_close(&bench->output, status, err);
+
+	const enum status traced =
+		close_trace(bench, status, status == STATUS_OK ? err : &(struct error){ "" });
+
+	return status == STATUS_OK ? traced : status;
 }

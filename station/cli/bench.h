@@ -1,18 +1,22 @@
-/* What `test` and `line` share: a socket set up from the command line, and its results shown. */
+/* A fixture set up from the command line and, for `test` and `line`, its socket and results. */
 #ifndef CLI_BENCH_H
 #define CLI_BENCH_H
 
+#include "cli/bus_log.h"
 #include "cli/database.h"
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
 #include "line/socket.h"
 
+#define FIXTURE_OPTIONS                                                                            \
+	(OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_JSON) |        \
+	 OPTION_BIT(OPTION_VERBOSE) | OPTION_BIT(OPTION_SIMULATE) | OPTION_BIT(OPTION_SEED) |      \
+	 OPTION_BIT(OPTION_FAULT) | OPTION_BIT(OPTION_TRACE))
+
 #define BENCH_OPTIONS                                                                              \
-	(OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_OUTPUT) |          \
-	 OPTION_BIT(OPTION_JSON) | OPTION_BIT(OPTION_OPERATOR) | OPTION_BIT(OPTION_STATION) |      \
-	 OPTION_BIT(OPTION_LOT) | OPTION_BIT(OPTION_SIMULATE) | OPTION_BIT(OPTION_SEED) |          \
-	 OPTION_BIT(OPTION_FAULT))
+	(FIXTURE_OPTIONS | OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_OPERATOR) |                   \
+	 OPTION_BIT(OPTION_STATION) | OPTION_BIT(OPTION_LOT))
 
 struct bench {
 	const struct arguments *arguments;
@@ -22,6 +26,8 @@ struct bench {
 	char host_name[HOST_NAME_MAX + 1];
 	struct database database;
 	struct output output;
+	struct output trace; /* its stream is NULL without --trace */
+	struct bus_log bus_log;
 	struct signals signals;
 	struct progress progress;
 	struct socket *socket;
@@ -34,6 +40,19 @@ struct bench {
  */
 MUST_CHECK enum status bench_prepare(struct bench *bench, const struct arguments *arguments,
 				     const char *serial, struct error *err);
+
+/* The same for work that stores no run, and so has no labels, database or socket. */
+MUST_CHECK enum status bench_prepare_bare(struct bench *bench, const struct arguments *arguments,
+					  struct error *err);
+
+/* What such work needs to reach the hardware. The simulation is NULL for real adapters. */
+const struct simulation *bench_simulation(const struct bench *bench);
+struct taps bench_taps(struct bench *bench);
+struct run_hooks bench_hooks(struct bench *bench);
+
+/* Each speaks only if there is news. */
+void bench_tell_seed(const struct bench *bench);
+void bench_tell_violation(struct bench *bench, const char *violation);
 
 /* Opens the socket, with its database. From here on a signal is a request to stop. */
 MUST_CHECK enum status bench_open(struct bench *bench, struct error *err);

@@ -139,7 +139,7 @@ enum status output_open(struct output *output, const char *path, const char *dat
 	if ((resolved && database && is_part_of_database(output->target, database)) ||
 	    is_some_database(path)) {
 		return FAILURE(err, STATUS_INPUT,
-			       "-o %s would overwrite the database; name another file", path);
+			       "%s would overwrite the database; name another file", path);
 	}
 	output->name = path;
 	output->stream = open_stream(output, path, resolved);

@@ -1,14 +1,17 @@
 #include "cli/review.h"
 
 #include "cli/terminal.h"
+#include "doctor/power_up.h"
 #include "run/sequencer.h"
 
 enum status review_fixture(const char *path, struct plan **plan, struct remarks *remarks,
 			   struct error *err)
 {
 	*plan = plan_load(path, remarks);
-	if (*plan)
+	if (*plan) {
 		sequencer_review(*plan, remarks);
+		power_up_review(*plan, remarks);
+	}
 
 	const size_t mistakes = remarks->made[REMARK_MISTAKE];
 

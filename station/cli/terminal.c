@@ -1,6 +1,7 @@
 #include "cli/terminal.h"
 
 #include <ctype.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +21,13 @@ bool can_redraw(FILE *stream)
 	const char *kind = getenv("TERM");
 
 	return is_terminal(stream) && !(kind && strcmp(kind, "dumb") == 0);
+}
+
+bool has_room(FILE *stream)
+{
+	struct pollfd reader = { .fd = fileno(stream), .events = POLLOUT };
+
+	return poll(&reader, 1, 0) == 1 && reader.revents == POLLOUT;
 }
 
 void print_styled(FILE *stream, const char *style, const char *text)

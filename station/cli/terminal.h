@@ -18,6 +18,9 @@ bool is_terminal(FILE *stream);
 /* Whether it is a terminal that understands escape sequences. */
 bool can_redraw(FILE *stream);
 
+/* Ctrl-S stops a terminal and a pager a pipe. A write would then hang with the board powered. */
+bool has_room(FILE *stream);
+
 /* Plain unless the stream can show the style and NO_COLOR is unset. */
 void print_styled(FILE *stream, const char *style, const char *text);
 

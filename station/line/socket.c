@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "bus/usb.h"
 #include "db/trim.h"
 #include "run/judge.h"
 #include "run/trim_age.h"
@@ -12,8 +11,7 @@
 struct socket {
 	const struct plan *plan;
 	const struct simulation *simulation;
-	struct sim *sim; /* NULL on real adapters */
-	struct sequencer *sequencer;
+	struct hardware hardware;
 	struct store *store;
 
 	/* The latest run. */
@@ -25,17 +23,9 @@ struct socket {
 
 static enum status socket_build(struct socket *socket, const char *database, struct error *err)
 {
-	if (socket->simulation) {
-		socket->sim = sim_new(socket->plan, socket->simulation->seed);
-		if (!socket->sim)
-			return OUT_OF_MEMORY(err);
-	}
-	socket->sequencer =
-		sequencer_new(socket->plan, socket->sim ? sim_host(socket->sim) : usb_host());
-	if (!socket->sequencer)
-		return OUT_OF_MEMORY(err);
-	return store_open(database, socket->sim ? STORE_SIMULATED : STORE_REAL, &socket->store,
-			  err);
+	TRY(hardware_open(&socket->hardware, socket->plan, socket->simulation, err));
+	return store_open(database, socket->hardware.sim ? STORE_SIMULATED : STORE_REAL,
+			  &socket->store, err);
 }
 
 enum status socket_open(const struct plan *plan, const struct simulation *simulation,
@@ -61,17 +51,21 @@ void socket_close(struct socket *socket)
 {
 	if (!socket)
 		return;
-	sequencer_free(socket->sequencer);
-	sim_free(socket->sim);
+	hardware_close(&socket->hardware);
 	store_close(socket->store);
 	record_free(socket->record);
 	trim_free(socket->trim);
 	free(socket);
 }
 
+void socket_tap(struct socket *socket, struct taps taps)
+{
+	hardware_tap(&socket->hardware, taps);
+}
+
 enum status socket_connect(struct socket *socket, struct error *err)
 {
-	return sequencer_connect(socket->sequencer, err);
+	return sequencer_connect(socket->hardware.sequencer, err);
 }
 
 const struct run_ticket *socket_unstored(const struct socket *socket)
@@ -106,7 +100,7 @@ static enum status socket_trim(struct socket *socket, struct run_label *label, s
 	socket->trim = trim;
 	record->stop = trim_check(socket->plan, trim, label->started_at_ms, &record->stop_reason);
 	label->trim = record->stop == STATUS_OK ? trim : NULL;
-	return sequencer_set_trim(socket->sequencer, trim, err);
+	return sequencer_set_trim(socket->hardware.sequencer, trim, err);
 }
 
 /* All that can fail comes before the run is put on disk, and that before power. */
@@ -116,8 +110,9 @@ static enum status socket_begin(struct socket *socket, struct run_label *label, 
 	socket->record = record_new(socket->plan);
 	if (!socket->record)
 		return OUT_OF_MEMORY(err);
-	if (socket->sim)
-		TRY(simulation_insert_board(socket->simulation, socket->sim, label->serial, err));
+	if (socket->hardware.sim)
+		TRY(simulation_insert_board(socket->simulation, socket->hardware.sim, label->serial,
+					    err));
 	label->started_at_ms = wall_clock_ms();
 	TRY(socket_trim(socket, label, err));
 	return store_begin_run(socket->store, socket->plan, label, &socket->ticket, err);
@@ -148,7 +143,7 @@ static void socket_run(struct socket *socket, const struct run_hooks *hooks, str
 	}
 	result->ticket = socket->ticket;
 	if (socket->record->stop == STATUS_OK)
-		sequencer_run(socket->sequencer, socket->record, hooks);
+		sequencer_run(socket->hardware.sequencer, socket->record, hooks);
 	else
 		judge_record(socket->record);
 	socket->unstored = true;
@@ -169,7 +164,7 @@ enum status socket_test(struct socket *socket, const struct run_label *label,
 	*result = (struct result){
 		.plan = socket->plan,
 		.label = *label,
-		.simulated = socket->sim != NULL,
+		.simulated = socket->hardware.sim != NULL,
 		.verdict = VERDICT_ERROR,
 	};
 	socket_run(socket, hooks, result);
@@ -178,10 +173,11 @@ enum status socket_test(struct socket *socket, const struct run_label *label,
 
 struct socket_parts socket_parts(const struct socket *socket)
 {
-	return (struct socket_parts){ socket->sequencer, socket->store, socket->sim };
+	return (struct socket_parts){ socket->hardware.sequencer, socket->store,
+				      socket->hardware.sim };
 }
 
 const char *socket_violation(const struct socket *socket)
 {
-	return socket->sim ? sim_violation(socket->sim) : NULL;
+	return hardware_violation(&socket->hardware);
 }

@@ -5,9 +5,8 @@
 #ifndef LINE_SOCKET_H
 #define LINE_SOCKET_H
 
+#include "line/hardware.h"
 #include "line/result.h"
-#include "line/simulation.h"
-#include "run/sequencer.h"
 
 struct socket;
 
@@ -20,6 +19,9 @@ MUST_CHECK enum status socket_open(const struct plan *plan, const struct simulat
 
 /* Leaves the board unpowered. A result that is still unstored is dropped. */
 void socket_close(struct socket *socket);
+
+/* As hardware_tap(). */
+void socket_tap(struct socket *socket, struct taps taps);
 
 /* Puts the fixture's pins in their safe state now, and not only at the first test. */
 MUST_CHECK enum status socket_connect(struct socket *socket, struct error *err);

@@ -19,14 +19,18 @@ bool bus_has_sensors(const struct plan *plan, size_t bus)
 	       (plan->sleep.fitted && plan->sleep.bus == bus);
 }
 
+bool pin_is_input(enum pin_role role)
+{
+	return role == PIN_INTB || role == PIN_PRESENT;
+}
+
 static bool is_output_on(const struct plan *plan, enum pin_role role, size_t bus)
 {
-	return plan->pins[role].wired && plan->pins[role].bus == bus && role != PIN_INTB &&
-	       role != PIN_PRESENT;
+	return plan->pins[role].wired && plan->pins[role].bus == bus && !pin_is_input(role);
 }
 
 /* Deasserted. But a reset line goes straight to the board, so it is low whichever that means. */
-static bool rests_high(const struct plan *plan, enum pin_role role)
+bool pin_rests_high(const struct plan *plan, enum pin_role role)
 {
 	return plan->pins[role].inverted && role != PIN_HOLD_RESET;
 }
@@ -40,7 +44,7 @@ enum status open_bus(struct wiring *wiring, size_t index, struct error *err)
 		if (!is_output_on(plan, role, index))
 			continue;
 		setup.pins.output |= (uint16_t)(1U << plan->pins[role].bit);
-		if (rests_high(plan, role))
+		if (pin_rests_high(plan, role))
 			setup.pins.value |= (uint16_t)(1U << plan->pins[role].bit);
 	}
 	for (size_t i = 0; i < plan->chip_count; i++) {
@@ -62,7 +66,7 @@ static enum status rest_bus(struct wiring *wiring, size_t index, struct error *e
 		return open_bus(wiring, index, err);
 	for (enum pin_role role = 0; role < PIN_ROLE_COUNT; role++) {
 		if (is_output_on(plan, role, index))
-			bus_set_pin(bus, plan->pins[role].bit, rests_high(plan, role));
+			bus_set_pin(bus, plan->pins[role].bit, pin_rests_high(plan, role));
 	}
 	if (bus_has_chips(plan, index))
 		bus_park(bus);

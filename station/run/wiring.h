@@ -33,6 +33,11 @@ MUST_CHECK enum status wiring_get_pin(struct wiring *wiring, enum pin_role role,
  */
 MUST_CHECK enum status wiring_make_safe(struct wiring *wiring, struct error *err);
 
+bool pin_is_input(enum pin_role role);
+
+/* An output's level with the board off. */
+bool pin_rests_high(const struct plan *plan, enum pin_role role);
+
 bool bus_has_chips(const struct plan *plan, size_t bus);
 bool bus_has_sensors(const struct plan *plan, size_t bus);
 

@@ -6,9 +6,6 @@
 
 #define SENSOR_MOST_HZ 400000
 
-/* Until MPSSE starts, the channel is a serial port and this bit is its DTR# output. */
-#define DTR_BIT 4
-
 #define FIELD(member) .offset = offsetof(struct draft, member)
 
 static const char *const trim_kinds[] = {
@@ -102,12 +99,6 @@ static enum status key_pin(const struct key_input *in, struct error *err)
 	*colon = '\0';
 	TRY(bus_find(in->draft, text_trim(bus + pin.inverted), &pin.bus, err));
 	TRY(bus_claim_bit(in->draft, pin.bus, colon + 1, in->key->name, &pin.bit, err));
-	if (pin.bit == DTR_BIT)
-		remarks_add(
-			in->draft->remarks, REMARK_WARNING, in->origin,
-			"%s: the adapter drives bit %d by itself from power-up until the station "
-			"opens it; another bit is safer",
-			in->key->name, DTR_BIT);
 	*(struct plan_pin *)in->field = pin;
 	return STATUS_OK;
 }

@@ -196,15 +196,6 @@ static void refuses_bad_sensors(void)
 	check_slips(slips, COUNT_OF(slips), REMARK_MISTAKE);
 }
 
-static void warns_of_the_bit_that_is_driven_at_power_up(void)
-{
-	static const struct slip slips[] = {
-		{ "f.ini:19:", "drives bit 4", { { SOURCE_FIXTURE, "board:5", "board:4" } } },
-	};
-
-	check_slips(slips, COUNT_OF(slips), REMARK_WARNING);
-}
-
 static void reports_every_mistake_at_once(void)
 {
 	static const struct edit edits[MAX_EDITS] = {
@@ -235,5 +226,4 @@ static void caps_a_flood(void)
 SUITE(TEST(reads_the_hardware), TEST(reads_optional_keys), TEST(tells_adapters_apart),
       TEST(takes_ini_as_people_type_it), TEST(never_cuts_a_long_line), TEST(refuses_bad_syntax),
       TEST(refuses_bad_buses), TEST(refuses_bad_pins), TEST(refuses_bad_sensors),
-      TEST(warns_of_the_bit_that_is_driven_at_power_up), TEST(reports_every_mistake_at_once),
-      TEST(caps_a_flood))
+      TEST(reports_every_mistake_at_once), TEST(caps_a_flood))
