@@ -1,8 +1,5 @@
 #include "reports/calendar.h"
 
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -14,26 +11,13 @@ static int64_t divide_down(int64_t value, int64_t divisor)
 	return value / divisor - (value % divisor < 0);
 }
 
-/* libc takes a zone that it does not know for UTC, without a word. */
-static bool zone_exists(const char *zone)
+static struct tm parts_of(int64_t clock_s)
 {
-	const char *folder = getenv("TZDIR");
-	char path[PATH_MAX];
-	char magic[4];
+	const time_t time = (time_t)clock_s;
+	struct tm parts = { 0 };
 
-	snprintf(path, sizeof(path), "%s/%s", folder && *folder ? folder : "/usr/share/zoneinfo",
-		 zone);
-
-	FILE *file = zone[0] == '/' ? NULL : fopen(path, "rbe");
-
-	if (!file)
-		return false;
-
-	const bool found = fread(magic, sizeof(magic), 1, file) == 1 &&
-			   memcmp(magic, "TZif", sizeof(magic)) == 0;
-
-	fclose(file);
-	return found;
+	gmtime_r(&time, &parts);
+	return parts;
 }
 
 enum status calendar_open(struct calendar *calendar, const char *zone, unsigned day_start_hour,
@@ -45,44 +29,31 @@ enum status calendar_open(struct calendar *calendar, const char *zone, unsigned 
 			       day_start_hour);
 	if (!zone || strcmp(zone, "UTC") == 0)
 		return STATUS_OK;
-	if (!zone_exists(zone))
-		return FAILURE(
-			err, STATUS_INPUT,
-			"unknown time zone '%s': give one from tzdata, such as Europe/Berlin",
-			zone);
-
-	const char *old_tz = getenv("TZ");
-
-	calendar->old_tz = old_tz ? strdup(old_tz) : NULL;
-	if ((old_tz && !calendar->old_tz) || setenv("TZ", zone, 1) != 0) {
-		calendar_close(calendar);
-		return OUT_OF_MEMORY(err);
-	}
-	calendar->local = true;
-	tzset();
-	return STATUS_OK;
+	return zone_load(zone, &calendar->zone, err);
 }
 
 void calendar_close(struct calendar *calendar)
 {
-	if (calendar->local) {
-		if (calendar->old_tz)
-			setenv("TZ", calendar->old_tz, 1);
-		else
-			unsetenv("TZ");
-		tzset();
-	}
-	free(calendar->old_tz);
+	zone_free(calendar->zone);
 	*calendar = (struct calendar){ 0 };
 }
 
 int64_t calendar_day_of(const struct calendar *calendar, int64_t time_ms)
 {
-	const time_t time_s = (time_t)divide_down(time_ms, 1000);
-	struct tm parts;
-	const long offset_s = calendar->local && localtime_r(&time_s, &parts) ? parts.tm_gmtoff : 0;
+	const int64_t time_s = divide_down(time_ms, 1000);
+	const int64_t clock_s = time_s + zone_offset_s(calendar->zone, time_s);
 
-	return divide_down(time_s + offset_s - calendar->day_start_hour * HOUR_S, DAY_S);
+	return divide_down(clock_s - calendar->day_start_hour * HOUR_S, DAY_S);
+}
+
+struct day_name calendar_clock(const struct calendar *calendar, int64_t time_ms)
+{
+	const int64_t time_s = divide_down(time_ms, 1000);
+	const struct tm parts = parts_of(time_s + zone_offset_s(calendar->zone, time_s));
+	struct day_name name = { "" };
+
+	strftime(name.text, sizeof(name.text), "%Y-%m-%d %H:%M", &parts);
+	return name;
 }
 
 /* A search, because daylight saving may skip the starting hour or strike it twice. */
@@ -123,18 +94,9 @@ int64_t day_monday(int64_t day)
 	return divide_down(day + monday_to_thursday, 7) * 7 - monday_to_thursday;
 }
 
-static struct tm parts_of(int64_t day)
-{
-	const time_t time_s = (time_t)(day * DAY_S);
-	struct tm parts = { 0 };
-
-	gmtime_r(&time_s, &parts);
-	return parts;
-}
-
 struct day_name day_date(int64_t day)
 {
-	const struct tm parts = parts_of(day);
+	const struct tm parts = parts_of(day * DAY_S);
 	struct day_name name = { "" };
 
 	strftime(name.text, sizeof(name.text), "%Y-%m-%d", &parts);
@@ -143,7 +105,7 @@ struct day_name day_date(int64_t day)
 
 struct day_name day_week(int64_t day)
 {
-	const struct tm parts = parts_of(day);
+	const struct tm parts = parts_of(day * DAY_S);
 	struct day_name name = { "" };
 
 	strftime(name.text, sizeof(name.text), "%G-W%V", &parts);

@@ -2,18 +2,16 @@
 #ifndef REPORTS_CALENDAR_H
 #define REPORTS_CALENDAR_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
-#include "base/error.h"
+#include "reports/zone.h"
 
 struct calendar {
-	bool local; /* TZ is set to the zone, since libc has no other way to name one */
-	char *old_tz;
+	struct zone *zone;
 	unsigned day_start_hour;
 };
 
-/* `zone` is NULL for UTC. With any other, no other thread may run until the calendar is closed. */
+/* `zone` is NULL for UTC. */
 MUST_CHECK enum status calendar_open(struct calendar *calendar, const char *zone,
 				     unsigned day_start_hour, struct error *err);
 void calendar_close(struct calendar *calendar);
@@ -32,5 +30,8 @@ struct day_name {
 
 struct day_name day_date(int64_t day); /* 2025-03-03 */
 struct day_name day_week(int64_t day); /* 2025-W10, by ISO 8601 */
+
+/* 2025-03-03 08:15, on the zone's clock. */
+struct day_name calendar_clock(const struct calendar *calendar, int64_t time_ms);
 
 #endif

@@ -9,9 +9,7 @@ struct run_filter {
 	const char *board;
 	const char *lot;
 	const char *serial;
-	/* Such as "Europe/Berlin"; NULL is UTC. Naming one sets TZ for a moment: no other threads.
-	 */
-	const char *time_zone;
+	const char *time_zone;   /* such as "Europe/Berlin"; NULL is UTC */
 	unsigned day_start_hour; /* 0 to 23, on the zone's clock */
 };
 
