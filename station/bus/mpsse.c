@@ -36,7 +36,7 @@ enum {
 #define PIN_COMMAND_MIN_NS 100U
 #define PIN_COMMAND_MAX_NS 650U
 
-#define COMMAND_BYTES 8192
+#define COMMAND_BYTES 32768
 #define REPLY_BYTES 4080
 #define SHIFT_BYTES 256 /* per command, so that one always fits a batch */
 #define MARKER_COMMAND_BYTES 3

@@ -12,6 +12,7 @@
 
 #define FTDI_VENDOR 0x0403
 #define LATENCY_MS 2 /* the least that FTDI's own driver allows */
+#define WRITE_CHUNK_BYTES 32768
 #define TIMEOUT_MS 250
 #define US_ENGLISH 0x0409 /* the one language of FTDI's strings */
 
@@ -275,6 +276,8 @@ static enum status usb_reset(void *link, struct error *err)
 	TRY(CHECKED(err, ftdi_set_bitmode, ftdi, 0, BITMODE_RESET));
 	TRY(checked(ftdi, "ftdi_tcioflush", ftdi_tcioflush(ftdi), err));
 	TRY(CHECKED(err, ftdi_set_bitmode, ftdi, 0, BITMODE_MPSSE));
+	/* A batch goes out as one transfer, so that a busy computer cannot leave gaps in it. */
+	TRY(CHECKED(err, ftdi_write_data_set_chunksize, ftdi, WRITE_CHUNK_BYTES));
 	TRY(CHECKED(err, ftdi_set_latency_timer, ftdi, LATENCY_MS));
 	TRY(CHECKED(err, ftdi_set_event_char, ftdi, 0, 0));
 	return CHECKED(err, ftdi_set_error_char, ftdi, 0, 0);

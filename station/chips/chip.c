@@ -196,6 +196,17 @@ enum status chip_set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GCC_GROUPS], 
 	return confirm(chip, err);
 }
 
+unsigned chip_relay_size(const struct plan_chip *spec)
+{
+	return spec->part->ops->gate ? 8 / spec->part->dot_size : 1;
+}
+
+enum status chip_gate(struct chip *chip, unsigned sw, unsigned cs, bool alone, struct error *err)
+{
+	ops(chip)->gate(chip, sw, cs, alone);
+	return confirm(chip, err);
+}
+
 enum status chip_run_alone(struct chip *chip, bool fast, struct error *err)
 {
 	ops(chip)->run_alone(chip, fast);

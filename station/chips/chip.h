@@ -93,6 +93,13 @@ MUST_CHECK enum status chip_set_gcc(struct chip *chip, const uint8_t gcc[CHIP_GC
 MUST_CHECK enum status chip_set_deghost(struct chip *chip, struct deghost deghost,
 					struct error *err);
 
+/* How many columns of a row share an on/off register, so that one write swaps any two; or 1. */
+unsigned chip_relay_size(const struct plan_chip *spec);
+
+/* Of those, leaves only this position able to light or, if not `alone`, all of them again. */
+MUST_CHECK enum status chip_gate(struct chip *chip, unsigned sw, unsigned cs, bool alone,
+				 struct error *err);
+
 /* The rest is for parts with breath engines. chip_configure() undoes it. */
 
 /* Takes the chip off SYNC and onto its own oscillator, at the slow or the fast time base. */

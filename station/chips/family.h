@@ -22,6 +22,9 @@ struct chip_ops {
 	enum status (*detect)(struct chip *chip, double budget_ma, struct detection *detection,
 			      struct error *err);
 
+	/* NULL without on/off registers. */
+	void (*gate)(struct chip *chip, unsigned sw, unsigned cs, bool alone);
+
 	/* NULL without breath engines. */
 	void (*run_alone)(struct chip *chip, bool fast);
 	void (*assign_engine)(struct chip *chip, unsigned sw, unsigned cs, unsigned engine);

@@ -297,6 +297,21 @@ static enum status detect(struct chip *chip, double budget_ma, struct detection 
 	return STATUS_OK;
 }
 
+/* On a 3738 each of the row's two slots has a register, and swaps like for like by itself. */
+static void gate(struct chip *chip, unsigned sw, unsigned cs, bool alone)
+{
+	struct position_set only = { 0 };
+	uint8_t on[BITMAP_BYTES] = { 0 };
+
+	position_set_add(&only, sw, cs);
+	fill_bitmap(chip, alone ? &only : &chip->enabled, on);
+	for (unsigned n = 0; n < cell_count(chip); n += chip->spec->part->dot_size) {
+		const unsigned at = cell(chip, sw, cs, n) / 8;
+
+		write_page(chip, PAGE_CONTROL, (uint8_t)(REG_ON_OFF + at), &on[at], 1);
+	}
+}
+
 static void run_alone(struct chip *chip, bool fast)
 {
 	chip->configuration = (uint8_t)(SSD | (unsigned)fast << PFS_SHIFT);
@@ -362,6 +377,7 @@ const struct chip_ops is31fl3733_ops = {
 	.write_pwm = write_pwm,
 	.confirm = confirm,
 	.detect = detect,
+	.gate = gate,
 	.run_alone = run_alone,
 	.assign_engine = assign_engine,
 	.arm_breath = arm_breath,

@@ -132,6 +132,8 @@ static enum status run_steps(struct rig *rig, void *sequencer, struct error *err
 
 		rig->record->step_seconds[id] = seconds_since(rig, start_us);
 		TRY(status);
+		if (rig->plan->stop_on_fail && judge_has_failed(rig->record))
+			break;
 	}
 	return STATUS_OK;
 }

@@ -3,16 +3,22 @@
 #include <complex.h>
 #include <math.h>
 
+#include "sensors/taper.h"
+
 #define RATE_TOLERANCE 0.11  /* the chip's 10 % and the monitor's 1 % */
 #define FILTER_TOLERANCE 0.2 /* of the RC time constant */
-#define RATE_STEPS 110
+#define RATE_STEP 0.002
 #define PHASE_STEPS 48
 #define SAMPLING_MARGIN 1.03 /* for peaks that fall between the steps */
 #define FULL_WORKING_SCANS 24
+#define PLAIN_WINDOWS (INA228_TIME_CODES * INA228_AVERAGE_CODES)
 #define HARMONICS 48
 #define SHORTEST_WINDOW_US 2000 /* a real supply has noise of its own */
 #define LONGEST_WINDOW_US 300000
 #define LEAST_RESIDUE 0.0002
+
+/* A handover is timed for neighbours this far apart. Those further apart are read again. */
+#define USUAL_DIFFERENCE 0.035
 
 /* A plain integrator, one that is blind for part of each conversion, and a triangle. */
 enum weighting {
@@ -38,18 +44,10 @@ static double conversion_gain(enum weighting weighting, struct window window, do
 	return sinc(weighting == BLIND_GAP ? cycles * active : cycles);
 }
 
-/* Averaging cancels a tone unless it keeps step with the conversions. */
-static double averaging_gain(double cycles, unsigned count)
-{
-	const double off_step = sin(M_PI * cycles);
-
-	return fabs(off_step) < 1e-9 ? 1 : sin(M_PI * cycles * count) / (count * off_step);
-}
-
-/* Its envelope over the rates between two samples. */
+/* The envelope of even_gain() over the rates between two samples. */
 static double averaging_envelope(double cycles, unsigned count)
 {
-	const double slack = cycles * RATE_TOLERANCE / RATE_STEPS;
+	const double slack = cycles * RATE_STEP / 2;
 
 	return 1 / fmax(1, count * sin(M_PI * fmax(0, fabs(cycles - round(cycles)) - slack)));
 }
@@ -74,8 +72,10 @@ static double peak_over_phase(const double complex *tones, unsigned count)
  * A short window is worked out in full. A long one has peaks too narrow to sample, so there the
  * harmonics' envelopes are added as if all peaked together.
  */
-static double ripple_at(double rate_hz, double duty, double filter_s, struct window window)
+static double ripple_at(double rate_hz, double duty, double filter_s,
+			const struct aperture *aperture)
 {
+	const struct window window = aperture->window;
 	const double conversion_s = window_conversion_us(window) * 1e-6;
 	const unsigned count = window_count(window);
 	const bool in_full = filter_s > 0 && rate_hz * conversion_s * count < FULL_WORKING_SCANS;
@@ -86,10 +86,10 @@ static double ripple_at(double rate_hz, double duty, double filter_s, struct win
 
 	while (k < HARMONICS && (k < 8 || 2 * M_PI * k * rate_hz * filter_s < 100)) {
 		const double cycles = ++k * rate_hz * conversion_s;
-		const double complex tone = 2 * sinc(k * duty) /
-					    (1 + 2 * M_PI * I * k * rate_hz * filter_s) *
-					    (in_full ? averaging_gain(cycles, count)
-						     : averaging_envelope(cycles, count));
+		const double complex tone =
+			2 * sinc(k * duty) / (1 + 2 * M_PI * I * k * rate_hz * filter_s) *
+			(in_full ? even_gain(count, cycles) : averaging_envelope(cycles, count)) *
+			taper_gain(aperture->taps, cycles * count);
 
 		for (enum weighting w = 0; w < WEIGHTING_COUNT; w++) {
 			tones[w][k - 1] = tone * conversion_gain(w, window, cycles);
@@ -103,17 +103,19 @@ static double ripple_at(double rate_hz, double duty, double filter_s, struct win
 
 /* Stops early once it is past `too_much`. */
 static double worst_ripple(const struct plan_monitor *monitor, struct pulse pulse,
-			   struct window window, double too_much)
+			   const struct aperture *aperture, double too_much)
 {
 	/* An unscanned IS31FL3758 may blank its outputs all the same. */
 	const double duty = fmin(pulse.duty, 0.93);
+	const unsigned steps = (unsigned)ceil(2 * RATE_TOLERANCE / RATE_STEP);
 	double worst = 0;
 
-	for (unsigned i = 0; i <= RATE_STEPS && worst <= too_much; i++) {
-		const double rate = 1 + RATE_TOLERANCE * (2.0 * i / RATE_STEPS - 1);
+	for (unsigned i = 0; i <= steps && worst <= too_much; i++) {
+		const double rate = 1 + RATE_TOLERANCE * (2.0 * i / steps - 1);
 
-		worst = fmax(worst, ripple_at(rate / pulse.period_s, duty,
-					      monitor->filter_s * (1 - FILTER_TOLERANCE), window));
+		worst = fmax(worst,
+			     ripple_at(rate / pulse.period_s, duty,
+				       monitor->filter_s * (1 - FILTER_TOLERANCE), aperture));
 	}
 	return worst;
 }
@@ -124,71 +126,141 @@ int64_t aperture_decay_us(const struct plan_monitor *monitor, double share)
 			     1e6);
 }
 
-/* A write may not show until the next scan. After that the filter decays, into the window too. */
-static void settle(struct aperture *aperture, const struct plan_monitor *monitor,
-		   struct pulse pulse, double residue)
+/* The share of a step at its start that a window sees as still to come. */
+static double lag_in_window(const struct plan_monitor *monitor, const struct aperture *aperture)
 {
-	const double slow_filter_s = monitor->filter_s * (1 + FILTER_TOLERANCE);
-	const double in_window =
-		fmin(1, slow_filter_s / ((double)window_us(aperture->window) * 1e-6));
+	const double windows = monitor->filter_s * (1 + FILTER_TOLERANCE) /
+			       ((double)window_us(aperture->window) * 1e-6);
 
-	aperture->residue = fmin(residue, in_window);
-	aperture->settle_us = (int64_t)ceil(pulse.period_s / (1 - RATE_TOLERANCE) * 1e6);
-	if (in_window > 0)
-		aperture->settle_us += aperture_decay_us(monitor, residue / in_window);
+	return aperture->taps > 0 ? taper_lag(aperture->taps, windows) : fmin(1, windows);
+}
+
+/* A write may not show for some scans. After that the filter decays, into the window too. */
+static int64_t wait_for_us(const struct plan_monitor *monitor, struct pulse pulse, double lag,
+			   double scans, double residue)
+{
+
+	return (int64_t)ceil(scans * pulse.period_s / (1 - RATE_TOLERANCE) * 1e6) +
+	       (lag > 0 ? aperture_decay_us(monitor, residue / lag) : 0);
+}
+
+/* Of one reading, less what is common to all. */
+static double scatter_ma(const struct aperture *aperture, double current_ma)
+{
+	return aperture->ripple * fabs(current_ma) + aperture->noise_ma;
+}
+
+/*
+ * `room` is the share of the current that is left for settling. In a handover the step is only the
+ * difference between two LEDs, and it comes with the row's pulse, up to half a scan later still.
+ */
+static void plan_waits(struct aperture *aperture, const struct plan_monitor *monitor,
+		       struct pulse pulse, double room, unsigned relay)
+{
+	const double current_ma = pulse.peak_ma * pulse.duty;
+	const double lag = lag_in_window(monitor, aperture);
+
+	aperture->residue = fmin(room, lag);
+	aperture->settle_us = wait_for_us(monitor, pulse, lag, 1, room);
+	if (relay == 1)
+		return;
+
+	const double carry =
+		room / (USUAL_DIFFERENCE + 2 * scatter_ma(aperture, current_ma) / current_ma);
+	const double left = fmin(carry / (1 + carry), lag);
+
+	aperture->carry = left / (1 - left);
+	aperture->handover_us = wait_for_us(monitor, pulse, lag, 1.5, left);
 }
 
 double aperture_error_ma(const struct aperture *aperture, double current_ma, double previous_ma)
 {
-	return (aperture->ripple + aperture->gain) * fabs(current_ma) +
-	       aperture->residue * fmax(fabs(current_ma), fabs(previous_ma)) + aperture->noise_ma;
+	return scatter_ma(aperture, current_ma) + aperture->gain * fabs(current_ma) +
+	       aperture->residue * fmax(fabs(current_ma), fabs(previous_ma));
 }
 
-static int64_t duration_us(const struct aperture *aperture)
+double aperture_handover_error_ma(const struct aperture *aperture, double current_ma,
+				  double previous_ma)
 {
-	return aperture->settle_us + window_us(aperture->window);
+	const double step_ma = fabs(current_ma - previous_ma) + scatter_ma(aperture, current_ma) +
+			       scatter_ma(aperture, previous_ma);
+
+	return scatter_ma(aperture, current_ma) + aperture->gain * fabs(current_ma) +
+	       aperture->carry * step_ma;
 }
 
-/* False if no window meets the goal. */
-static bool find_quickest(const struct plan_monitor *monitor, struct pulse pulse,
-			  struct aperture_goal goal, struct aperture *best)
+/* A taper's first result may have been waiting for a whole window. */
+static int64_t span_us(const struct aperture *aperture)
 {
+	return window_us(aperture->window) * (aperture->taps + 1);
+}
+
+int64_t aperture_duration_us(const struct aperture *aperture, unsigned relay)
+{
+	return (aperture->settle_us + (relay - 1) * aperture->handover_us) / relay +
+	       span_us(aperture);
+}
+
+/* Every plain window, longest conversion first, and then every taper. */
+static struct aperture candidate(const struct plan_monitor *monitor, unsigned index)
+{
+	struct aperture aperture = { .gain = ina228_gain_error(monitor) };
+	double share = 1;
+
+	if (index < PLAIN_WINDOWS) {
+		aperture.window =
+			(struct window){ INA228_TIME_CODES - 1 - index % INA228_TIME_CODES,
+					 index / INA228_TIME_CODES };
+		aperture.idle_window = aperture.window;
+	} else {
+		aperture.window = TAPER_WINDOW;
+		aperture.idle_window = TAPER_IDLE_WINDOW;
+		aperture.taps = TAPER_LEAST_TAPS + index - PLAIN_WINDOWS;
+		share = taper_noise(aperture.taps);
+	}
+	aperture.noise_ma = hypot(share * ina228_noise_ma(monitor, aperture.window),
+				  ina228_noise_ma(monitor, aperture.idle_window));
+	return aperture;
+}
+
+bool aperture_fit(const struct plan_monitor *monitor, struct pulse pulse, struct aperture_goal goal,
+		  struct short_cuts short_cuts, struct aperture *aperture)
+{
+	const unsigned count =
+		PLAIN_WINDOWS + (short_cuts.taper ? TAPER_MOST_TAPS - TAPER_LEAST_TAPS + 1 : 0);
 	const double current_ma = pulse.peak_ma * pulse.duty;
-	bool found = false;
+	int64_t best_us = INT64_MAX;
 
-	for (unsigned i = 0; i < INA228_TIME_CODES * INA228_AVERAGE_CODES; i++) {
-		const struct window window = { INA228_TIME_CODES - 1 - i % INA228_TIME_CODES,
-					       i / INA228_TIME_CODES };
-		struct aperture trial = {
-			.window = window,
-			.gain = ina228_gain_error(monitor),
-			.noise_ma = M_SQRT2 * ina228_noise_ma(monitor, window),
-		};
+	for (unsigned i = 0; i < count; i++) {
+		struct aperture trial = candidate(monitor, i);
 		const double room =
 			(goal.error_ma - trial.noise_ma) / current_ma - trial.gain - LEAST_RESIDUE;
 
 		if (room <= 0 || trial.noise_ma > goal.noise_ma ||
-		    window_us(window) < SHORTEST_WINDOW_US ||
-		    window_us(window) > (found ? duration_us(best) : LONGEST_WINDOW_US))
+		    span_us(&trial) < SHORTEST_WINDOW_US || span_us(&trial) > LONGEST_WINDOW_US ||
+		    span_us(&trial) > best_us)
 			continue;
-		trial.ripple = worst_ripple(monitor, pulse, window, room);
+		trial.ripple = worst_ripple(monitor, pulse, &trial, room);
 		if (trial.ripple > room)
 			continue;
-		settle(&trial, monitor, pulse, room - trial.ripple + LEAST_RESIDUE);
-		if (!found || duration_us(&trial) < duration_us(best))
-			*best = trial;
-		found = true;
+		plan_waits(&trial, monitor, pulse, room - trial.ripple + LEAST_RESIDUE,
+			   short_cuts.relay);
+		if (aperture_duration_us(&trial, short_cuts.relay) < best_us) {
+			best_us = aperture_duration_us(&trial, short_cuts.relay);
+			*aperture = trial;
+		}
 	}
-	return found;
+	return best_us < INT64_MAX;
 }
 
 struct aperture aperture_choose(const struct plan_monitor *monitor, struct pulse pulse,
 				struct aperture_goal goal)
 {
 	struct aperture aperture = { .window = { INA228_TIME_CODES - 1, 0 }, .ripple = 1 };
+	const struct short_cuts none = { .relay = 1 };
 
 	/* Noise and ripple are finite, so some goal is met long before the tries run out. */
-	for (unsigned i = 0; i < 100 && !find_quickest(monitor, pulse, goal, &aperture); i++) {
+	for (unsigned i = 0; i < 100 && !aperture_fit(monitor, pulse, goal, none, &aperture); i++) {
 		goal.error_ma *= 1.25;
 		goal.noise_ma *= 1.25;
 	}

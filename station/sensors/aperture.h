@@ -11,11 +11,16 @@
 
 struct aperture {
 	struct window window;
+	unsigned taps; /* so many windows in a row are tapered into one reading; 0: just one */
+	struct window idle_window; /* for the baseline, with the same conversion time */
 	int64_t settle_us; /* from the write that lights the LED to the start of the window */
 	double ripple;     /* as a share of the LED's current */
 	double residue;    /* what is left of a step in the current, as a share of the step */
 	double gain;       /* likewise of the LED's current */
 	double noise_ma;   /* of the reading less its baseline */
+	/* For an LED that takes over from one of its own row in a single write. 0 if none does. */
+	int64_t handover_us;
+	double carry; /* the error, as a share of how far the two readings differ */
 };
 
 /* The most error to allow in all, and the most of it that may be noise. */
@@ -27,6 +32,23 @@ struct aperture_goal {
 /* The quickest that meets the goal or, if none does, the nearest. */
 struct aperture aperture_choose(const struct plan_monitor *monitor, struct pulse pulse,
 				struct aperture_goal goal);
+
+/* The ways to save time that the fixture and the chip allow. */
+struct short_cuts {
+	bool taper;
+	unsigned relay; /* so many LEDs can take over from each other; 1 if none can */
+};
+
+/* The quickest that meets the goal with those short cuts. False if none does. */
+bool aperture_fit(const struct plan_monitor *monitor, struct pulse pulse, struct aperture_goal goal,
+		  struct short_cuts short_cuts, struct aperture *aperture);
+
+/* The mean time that one LED takes, less the bus's. */
+int64_t aperture_duration_us(const struct aperture *aperture, unsigned relay);
+
+/* Like aperture_error_ma(), for a reading after a handover. */
+double aperture_handover_error_ma(const struct aperture *aperture, double current_ma,
+				  double previous_ma);
 
 /* The bound on the error in a reading of `current_ma` that followed one of `previous_ma`. */
 double aperture_error_ma(const struct aperture *aperture, double current_ma, double previous_ma);

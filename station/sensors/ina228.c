@@ -172,7 +172,7 @@ static enum status poll_register(struct ina228 *ina, uint8_t reg, int32_t *code,
 	if (!(flags & CNVRF) || host_now_us(&ina->host) < ina->earliest_us)
 		return overdue ? SENSOR_FAILURE(&ina->sensor, err, "has stopped converting")
 			       : STATUS_OK;
-	if (ina->task == INA228_WATCHING)
+	if (ina->task == INA228_WATCHING || ina->task == INA228_STREAMING)
 		expect_result(ina, INA228_ONE_CONVERSION);
 	else
 		ina->task = INA228_IDLE;
@@ -202,6 +202,34 @@ enum status ina228_read_now(struct ina228 *ina, struct window window, struct err
 {
 	TRY(ina228_trigger(ina, window, err));
 	return await(ina, REG_VSHUNT, &ina->code, err);
+}
+
+enum status ina228_start_stream(struct ina228 *ina, struct window window, struct error *err)
+{
+	TRY(begin(ina, MODE_SHUNT_CONTINUOUS, window, err));
+	ina->task = INA228_STREAMING;
+	return STATUS_OK;
+}
+
+/* The pointer stays where it was put, so each read is only an address and three bytes. */
+enum status ina228_read_many(struct ina228 *ina, double *currents_ma, size_t count,
+			     struct error *err)
+{
+	uint8_t results[INA228_MOST_READS][3];
+
+	bus_transfer(ina->sensor.bus, &(struct transfer){ .target = ina->sensor.address,
+							  .out = &(uint8_t){ REG_VSHUNT },
+							  .out_size = 1 });
+	for (size_t i = 0; i < count; i++)
+		bus_transfer(ina->sensor.bus, &(struct transfer){ .target = ina->sensor.address,
+								  .in = results[i],
+								  .in_size = sizeof(results[i]) });
+	TRY(sensor_commit(&ina->sensor, err));
+	for (size_t i = 0; i < count; i++) {
+		ina->code = signed_20_bits(results[i]);
+		currents_ma[i] = ina228_current_ma(ina);
+	}
+	return STATUS_OK;
 }
 
 /* The shortest conversion has some 200 codes of noise. A clipped result has none. */

@@ -31,6 +31,7 @@ double ina228_voltage_error_v(double volts);
 enum ina228_task {
 	INA228_IDLE,
 	INA228_WATCHING,
+	INA228_STREAMING,
 	INA228_READING,
 };
 
@@ -64,6 +65,15 @@ double ina228_current_ma(const struct ina228 *ina);
 
 /* One conversion, waited for here. Leaves the monitor idle. */
 MUST_CHECK enum status ina228_read_now(struct ina228 *ina, struct window window, struct error *err);
+
+/* Converts without end, in windows this short. ina228_poll() works as when watching. */
+MUST_CHECK enum status ina228_start_stream(struct ina228 *ina, struct window window,
+					   struct error *err);
+
+/* Reads the result register `count` times in one batch, as fast as the bus goes. */
+#define INA228_MOST_READS 108 /* their replies fit the smallest adapter's FIFO */
+MUST_CHECK enum status ina228_read_many(struct ina228 *ina, double *currents_ma, size_t count,
+					struct error *err);
 
 /* Fails if the result stays at its present code even through the noisiest conversions. */
 MUST_CHECK enum status ina228_prove_alive(struct ina228 *ina, struct error *err);

@@ -55,6 +55,9 @@ static const struct key board_keys[] = {
 	{ "steps", key_steps, FIELD(plan.steps) },
 	{ "max_current", key_quantity, FIELD(plan.max_current_ma), .unit = "mA", .least = "1 mA",
 	  .most = "200 A" },
+	{ "stop_on_fail", key_yes_no, FIELD(plan.stop_on_fail) },
+	{ "accuracy", key_fraction, FIELD(plan.current_accuracy), .fallback = "2 %", .unit = "%",
+	  .least = "1 %", .most = "10 %" },
 	{ "startup", key_quantity, FIELD(plan.startup_s), .fallback = "20 ms", .unit = "s",
 	  .least = "2 ms", .most = "5 s" },
 };

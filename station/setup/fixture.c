@@ -64,9 +64,20 @@ static void check_calibrations(struct draft *draft)
 	}
 }
 
+static enum status key_method(const struct key_input *in, struct error *err)
+{
+	static const char *const methods[] = { "fast", "careful" };
+	size_t method;
+
+	TRY(key_choose(in, methods, COUNT_OF(methods), &method, err));
+	*(bool *)in->field = method == 1;
+	return STATUS_OK;
+}
+
 static const struct key fixture_keys[] = {
 	{ "name", key_name, FIELD(plan.fixture_name), .required = "line1-a" },
 	{ "board", key_path, FIELD(board_path), .required = "boards/keyboard.ini" },
+{ "method", key_method, FIELD(plan.careful) },
 	{ "calibration_lasts", key_quantity, FIELD(plan.calibration_lasts_s), .unit = "s",
 	  .least = "1 s", .most = "3660 days" },
 	{ .name = "calibrations", .read = key_calibrations },

@@ -243,3 +243,20 @@ void section_kinds_read(struct draft *draft, struct section *sections,
 	for (size_t k = 0; sections && k < count; k++)
 		read_kind(draft, sections, &kinds[k]);
 }
+
+enum status key_fraction(const struct key_input *in, struct error *err)
+{
+	TRY(key_quantity(in, err));
+	*(double *)in->field /= 100;
+	return STATUS_OK;
+}
+
+enum status key_yes_no(const struct key_input *in, struct error *err)
+{
+	static const char *const answers[] = { "no", "yes" };
+	size_t answer = 0;
+
+	TRY(key_choose(in, answers, COUNT_OF(answers), &answer, err));
+	*(bool *)in->field = answer == 1;
+	return STATUS_OK;
+}

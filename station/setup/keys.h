@@ -43,6 +43,9 @@ enum status key_name(const struct key_input *in, struct error *err);     /* cons
 enum status key_path(const struct key_input *in, struct error *err);     /* const char * */
 enum status key_quantity(const struct key_input *in, struct error *err); /* double */
 
+enum status key_fraction(const struct key_input *in, struct error *err); /* double, typed in % */
+enum status key_yes_no(const struct key_input *in, struct error *err);   /* bool */
+
 /* For readers of their own: which of the words the value is. */
 MUST_CHECK enum status key_choose(const struct key_input *in, const char *const *words,
 				  size_t count, size_t *choice, struct error *err);

@@ -197,6 +197,7 @@ struct plan {
 	const struct plan_bus *buses;
 	size_t bus_count;
 	struct plan_pin pins[PIN_ROLE_COUNT];
+	bool careful; /* takes none of the short cuts in reading current */
 	struct plan_monitor supply;
 	struct plan_monitor sleep;
 	const struct plan_zone *zones;
@@ -209,9 +210,11 @@ struct plan {
 	const char *serial_pattern; /* POSIX extended; NULL: any serial */
 	bool steps[STEP_COUNT];
 	struct origin steps_origin;
+	bool stop_on_fail;     /* skips the steps after one that fails the board */
 	double max_current_ma; /* NAN if there is no supply monitor to watch it */
 	struct origin max_current_origin;
-	double startup_s;             /* from power-on to the first word on the board's bus */
+	double current_accuracy; /* the share of an LED's current that a first reading may be off */
+	double startup_s;        /* from power-on to the first word on the board's bus */
 	double calibration_target_ma; /* or NAN */
 	struct plan_breath breath;
 	bool colour_per_led; /* the colour measures are of every LED, not of each chip and colour */

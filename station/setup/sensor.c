@@ -37,13 +37,6 @@ static enum status key_monitor_address(const struct key_input *in, struct error 
 	return address_parse(in->text, (struct straps){ "INA228", 0x40, 1, 16 }, in->field, err);
 }
 
-static enum status key_fraction(const struct key_input *in, struct error *err)
-{
-	TRY(key_quantity(in, err));
-	*(double *)in->field /= 100;
-	return STATUS_OK;
-}
-
 #define MONITOR(member) .offset = offsetof(struct plan_monitor, member)
 
 static const struct key monitor_keys[] = {

@@ -5,16 +5,17 @@
 #include "run/judge.h"
 #include "steps/figure.h"
 #include "steps/meter.h"
+
 #include "steps/step.h"
 
 #define MOST_LEDS (CHIP_MAX_SW * CHIP_MAX_CS)
 
-/* The promise: within 2 % or 20 uA. */
-#define PROMISED_SHARE 0.02
+/* The promise: within the board's accuracy, usually 2 %, or this. */
 #define PROMISED_MA 0.02
 
 enum effort {
 	UNREAD,
+	FAST, /* as good as QUICK, by short cuts */
 	QUICK,
 	CAREFUL,
 	FINEST,
@@ -23,6 +24,7 @@ enum effort {
 
 struct method {
 	struct aperture at[EFFORT_COUNT];
+	bool has_fast;
 };
 
 /* The work on one chip. LEDs count from its first. */
@@ -32,6 +34,7 @@ struct survey {
 	size_t index;
 	const struct plan_chip *chip;
 	const struct method *method;
+	size_t read_count;
 	enum effort spent[MOST_LEDS];
 	enum effort wanted[MOST_LEDS];
 };
@@ -41,9 +44,9 @@ static double nominal_ma(const struct plan_chip *chip)
 	return part_led_current_ma(chip, chip->gcc, PWM_FULL);
 }
 
-static double promise_ma(double current_ma)
+static double promise_ma(const struct plan *plan, double current_ma)
 {
-	return fmax(PROMISED_SHARE * current_ma, PROMISED_MA);
+	return fmax(plan->current_accuracy * current_ma, PROMISED_MA);
 }
 
 /*
@@ -54,15 +57,20 @@ static struct method choose_method(const struct plan *plan, const struct plan_ch
 {
 	const double current_ma = nominal_ma(chip);
 	const struct aperture_goal goals[EFFORT_COUNT] = {
-		[QUICK] = { 0.96 * promise_ma(current_ma), INFINITY },
+		[QUICK] = { 0.93 * promise_ma(plan, current_ma), INFINITY },
 		[CAREFUL] = { 0.0095 * current_ma, PROMISED_MA / 2 },
 		[FINEST] = { 0.005 * current_ma, PROMISED_MA / 2 },
 	};
+	const struct short_cuts short_cuts = { .taper = taper_suits(&plan->buses[plan->supply.bus]),
+					       .relay = chip_relay_size(chip) };
 	struct method method = { 0 };
 
 	for (enum effort effort = QUICK; effort < EFFORT_COUNT; effort++)
 		method.at[effort] =
 			aperture_choose(&plan->supply, part_pulse(chip, chip->gcc), goals[effort]);
+	method.has_fast =
+		!plan->careful && aperture_fit(&plan->supply, part_pulse(chip, chip->gcc),
+					       goals[QUICK], short_cuts, &method.at[FAST]);
 	return method;
 }
 
@@ -71,7 +79,7 @@ static bool draw_alike(const struct plan_chip *a, const struct plan_chip *b)
 	const struct pulse first = part_pulse(a, a->gcc);
 	const struct pulse second = part_pulse(b, b->gcc);
 
-	return first.peak_ma == second.peak_ma && first.duty == second.duty &&
+	return a->part == b->part && first.peak_ma == second.peak_ma && first.duty == second.duty &&
 	       first.period_s == second.period_s;
 }
 
@@ -110,6 +118,23 @@ static void keep_current(struct survey *survey, const struct metered *metered)
 	record_take(record, check, metered->current_ma * scale, metered->uncertainty_ma * scale);
 }
 
+static void keep_batch(struct survey *survey, const struct metered *leds, size_t count)
+{
+	const struct plan *plan = survey->record->plan;
+
+	for (size_t i = 0; i < count; i++) {
+		enum effort *spent = &survey->spent[leds[i].led - survey->chip->first_led];
+
+		if (isnan(leds[i].current_ma))
+			continue;
+		keep_current(survey, &leds[i]);
+		survey->read_count += *spent == UNREAD;
+		*spent = survey->wanted[leds[i].led - survey->chip->first_led];
+	}
+	rig_progress(survey->meter.rig, (double)(survey->chip->first_led + survey->read_count) /
+						(double)plan->led_count);
+}
+
 /* Reads the LEDs that want this effort and have not had it. */
 static enum status read_leds(struct survey *survey, enum effort effort, struct error *err)
 {
@@ -123,18 +148,19 @@ static enum status read_leds(struct survey *survey, enum effort effort, struct e
 		for (; next < chip->led_count && count < meter_batch_size(aperture); next++) {
 			if (survey->wanted[next] != effort || survey->spent[next] >= effort)
 				continue;
-			survey->spent[next] = effort;
+
 			batch[count++] =
 				(struct metered){ .led = chip->first_led + next, .pwm = PWM_FULL };
 		}
-		if (count > 0)
-			TRY(meter_read(&survey->meter, aperture, batch, count, err));
-		for (size_t i = 0; i < count; i++)
-			keep_current(survey, &batch[i]);
-		if (effort == QUICK)
-			rig_progress(survey->meter.rig,
-				     (double)(chip->first_led + next) /
-					     (double)survey->record->plan->led_count);
+		if (count == 0)
+			break;
+		TRY(meter_read(&survey->meter, aperture, batch, count, err));
+		const size_t read_before = survey->read_count;
+
+		keep_batch(survey, batch, count);
+		/* On a computer that cannot keep a stream up, the rest are better read without. */
+		if (effort == FAST && survey->read_count - read_before < count / 2)
+			break;
 	}
 	return STATUS_OK;
 }
@@ -211,7 +237,8 @@ static bool can_keep_promise(const struct survey *survey, size_t led, enum effor
 	const struct figure now = figure_of(survey->record, led);
 	const double then_ma = aperture_error_ma(&survey->method->at[effort], now.value, now.value);
 
-	return now.uncertainty > promise_ma(now.value) && then_ma < 0.8 * now.uncertainty;
+	return now.uncertainty > promise_ma(survey->record->plan, now.value) &&
+	       then_ma < 0.8 * now.uncertainty;
 }
 
 static void want_doubtful(struct survey *survey, enum effort effort)
@@ -245,7 +272,11 @@ static void want_peers(struct survey *survey)
 static enum status survey_chip(struct survey *survey, struct error *err)
 {
 	for (size_t i = 0; i < survey->chip->led_count; i++)
-		survey->wanted[i] = QUICK;
+		survey->wanted[i] = FAST;
+	if (survey->method->has_fast)
+		TRY(read_leds(survey, FAST, err));
+	for (size_t i = 0; i < survey->chip->led_count; i++)
+		survey->wanted[i] = survey->spent[i] == UNREAD ? QUICK : FAST;
 	TRY(read_and_derive(survey, QUICK, err));
 	want_doubtful(survey, CAREFUL);
 	TRY(read_and_derive(survey, CAREFUL, err));
@@ -304,26 +335,28 @@ static void review_limits(const struct plan *plan, size_t index, const struct me
 			  remarks);
 }
 
-static void review_accuracy(const struct plan_chip *chip, const struct method *method,
-			    struct remarks *remarks)
+static void review_accuracy(const struct plan *plan, const struct plan_chip *chip,
+			    const struct method *method, struct remarks *remarks)
 {
-	const struct aperture *quick = &method->at[QUICK];
+	const struct aperture *quick = &method->at[method->has_fast ? FAST : QUICK];
 	const double percent = error_percent(chip, quick);
 
-	remarks_add(remarks, REMARK_NOTE, (struct origin){ 0 },
-		    "%s: each LED's %.3g mA is read to %.1f %% in %.1f ms (%.1f ms to settle, then "
-		    "%u us x "
-		    "%u), and to %.1f %% when close to a limit",
-		    chip->name, nominal_ma(chip), percent,
-		    (double)(quick->settle_us + window_us(quick->window)) / 1000,
-		    (double)quick->settle_us / 1000, window_conversion_us(quick->window),
-		    window_count(quick->window), error_percent(chip, &method->at[FINEST]));
-	if (percent / 100 * nominal_ma(chip) > promise_ma(nominal_ma(chip)))
+	remarks_add(
+		remarks, REMARK_NOTE, (struct origin){ 0 },
+		"%s: each LED's %.3g mA is read to %.1f %% in about %.1f ms (%u us x %u%s), and to "
+		"%.1f %% when close to a limit",
+		chip->name, nominal_ma(chip), percent,
+		(double)aperture_duration_us(quick, method->has_fast ? chip_relay_size(chip) : 1) /
+			1000,
+		window_conversion_us(quick->window),
+		window_count(quick->window) * (quick->taps > 0 ? quick->taps : 1),
+		quick->taps > 0 ? ", tapered" : "", error_percent(chip, &method->at[FINEST]));
+	if (percent / 100 * nominal_ma(chip) > promise_ma(plan, nominal_ma(chip)))
 		remarks_add(remarks, REMARK_WARNING, chip->origin,
-			    "this fixture reads the LEDs of %s only to %.1f %%, not 2 %%; the "
+			    "this fixture reads the LEDs of %s only to %.1f %%, not %g %%; the "
 			    "usual cures are "
 			    "a 2 ms filter, a larger shunt and a shunt of closer tolerance",
-			    chip->name, percent);
+			    chip->name, percent, 100 * plan->current_accuracy);
 }
 
 static void review(const struct plan *plan, struct remarks *remarks)
@@ -339,7 +372,7 @@ static void review(const struct plan *plan, struct remarks *remarks)
 
 		review_one_led(plan, chip, remarks);
 		review_limits(plan, i, &methods[i], remarks);
-		review_accuracy(chip, &methods[i], remarks);
+		review_accuracy(plan, chip, &methods[i], remarks);
 	}
 	free(methods);
 }

@@ -26,7 +26,8 @@ static void expect_true_currents(const struct station *station, bool promised, c
 }
 
 /* Eight LEDs, among them an open and a half-current one, at each rate and ADC weighting. */
-static void sweep(const char *chips, const char *monitor, unsigned last_sw, bool promised)
+static void sweep_by(const char *method, const char *chips, const char *monitor, unsigned last_sw,
+		     bool promised)
 {
 	char leds[256];
 	struct station station;
@@ -35,7 +36,8 @@ static void sweep(const char *chips, const char *monitor, unsigned last_sw, bool
 		 "chip,sw,cs\nU1,1,1\nU1,1,2\nU1,1,3\nU1,1,4\nU1,1,5\nU1,%u,6\nU1,%u,7\nU1,%u,8\n",
 		 last_sw, last_sw, last_sw);
 	station_cook(&station,
-		     &(struct recipe){ .chips = chips,
+		     &(struct recipe){ .fixture = method,
+				       .chips = chips,
 				       .leds = leds,
 				       .monitor = monitor,
 				       .board = "steps = current",
@@ -55,6 +57,12 @@ static void sweep(const char *chips, const char *monitor, unsigned last_sw, bool
 		expect_true_currents(&station, promised, chips);
 	}
 	station_close(&station);
+}
+
+static void sweep(const char *chips, const char *monitor, unsigned last_sw, bool promised)
+{
+	sweep_by("method = fast", chips, monitor, last_sw, promised);
+	sweep_by("method = careful", chips, monitor, last_sw, promised);
 }
 
 static void every_part_is_read_within_2_percent(void)
@@ -95,6 +103,132 @@ static void whole_boards_are_read_within_2_percent(void)
 		CU_ASSERT_EQUAL(sim_overcurrent_us(station.sim) / 2000, 0);
 		station_close(&station);
 	}
+}
+
+/* Neighbours as unlike as good boards' ever are leave the most behind in a handover. */
+static void a_wide_spread_is_read_within_2_percent(void)
+{
+	struct station station;
+
+	station_cook(
+		&station,
+		&(struct recipe){ .board = "steps = current", .limits = "led_current,,,,20,200,%" },
+		1);
+	sim_set_spread(station.sim, &(struct sim_spread){ .chip = 0.06, .led = 0.07 });
+	for (unsigned i = 0; i < 30; i++) {
+		struct sim_quirks quirks = sim_quirks_from_seed(i);
+
+		quirks.filter_error = i % 2 ? 0.2 : -0.2;
+		sim_set_quirks(station.sim, &quirks);
+		station_insert(&station, "weak:U1:%u:9:0.9", 1 + i % 12);
+		sim_set_oscillator(station.sim, 0, -0.1 + 0.2 * i / 29, 0.5);
+		station_run(&station);
+		expect_true_currents(&station, true, "wide");
+	}
+	station_close(&station);
+}
+
+/* A host that leaves the adapter with nothing to do in the middle of some long batches. */
+struct stutter {
+	struct host real;
+	void *link;
+	unsigned every;
+	unsigned batches;
+};
+
+static enum status stutter_open(void *context, const struct channel_id *id, void **link,
+				struct error *err)
+{
+	struct stutter *stutters = context;
+	struct stutter *stutter = &stutters[id->channel];
+
+	*link = stutter;
+	return stutter->real.ops->open(stutter->real.context, id, &stutter->link, err);
+}
+
+static enum status stutter_reset(void *link, struct error *err)
+{
+	const struct stutter *stutter = link;
+
+	return stutter->real.ops->reset(stutter->link, err);
+}
+
+static enum status stutter_write(void *link, const uint8_t *bytes, size_t size, unsigned timeout_ms,
+				 struct error *err)
+{
+	struct stutter *stutter = link;
+	const size_t first = size > 8000 && ++stutter->batches % stutter->every == 0 ? size / 2 : 0;
+
+	if (first > 0) {
+		TRY(stutter->real.ops->write(stutter->link, bytes, first, timeout_ms, err));
+		host_wait_us(&stutter->real, 2200 + stutter->batches * 37 % 1000);
+	}
+	return stutter->real.ops->write(stutter->link, bytes + first, size - first, timeout_ms,
+					err);
+}
+
+static enum status stutter_read(void *link, uint8_t *bytes, size_t size, size_t *got,
+				struct error *err)
+{
+	const struct stutter *stutter = link;
+
+	return stutter->real.ops->read(stutter->link, bytes, size, got, err);
+}
+
+static void stutter_close(void *link)
+{
+	const struct stutter *stutter = link;
+
+	stutter->real.ops->close(stutter->link);
+}
+
+static int64_t stutter_now_us(void *context)
+{
+	return host_now_us(&((const struct stutter *)context)->real);
+}
+
+static void stutter_wait_us(void *context, int64_t us)
+{
+	host_wait_us(&((const struct stutter *)context)->real, us);
+}
+
+static void a_gap_in_a_stream_never_becomes_a_reading(void)
+{
+	static const struct host_ops ops = { stutter_open,   stutter_reset, stutter_write,
+					     stutter_read,   stutter_close, stutter_now_us,
+					     stutter_wait_us };
+
+	for (unsigned every = 2; every <= 5; every++) {
+		struct station station;
+
+		station_cook(&station, &(struct recipe){ .board = "steps = current" }, every);
+
+		const struct stutter each = { .real = sim_host(station.sim), .every = every };
+		struct stutter stutters[] = { each, each };
+
+		sequencer_free(station.sequencer);
+		station.sequencer = sequencer_new(station.plan, (struct host){ &ops, stutters });
+		REQUIRE(station.sequencer);
+		EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
+		expect_true_currents(&station, true, "stuttering");
+		CU_ASSERT_TRUE(stutters[1].batches > 48);
+		station_close(&station);
+	}
+}
+
+static void a_board_can_trade_accuracy_or_stop_early(void)
+{
+	struct station station;
+
+	station_cook(&station, &(struct recipe){ .board = "accuracy = 4 %\nstop_on_fail = yes" },
+		     1);
+	EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
+	expect_true_currents(&station, false, "coarse");
+	CU_ASSERT_TRUE(station.record->leds[1].current_uncertainty_ma > 0.025 * 3.27);
+	station_insert(&station, "open:U1:1:1");
+	EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "open_led");
+	CU_ASSERT_TRUE(isnan(station.record->step_seconds[STEP_CURRENT]));
+	station_close(&station);
 }
 
 static void a_close_reading_is_taken_again_and_a_bad_one_never_passes(void)
@@ -163,6 +297,8 @@ static void the_review_knows_what_the_fixture_can_do(void)
 
 SUITE(TEST(every_part_is_read_within_2_percent),
       TEST(a_poor_fixture_still_states_a_true_uncertainty),
-      TEST(whole_boards_are_read_within_2_percent),
+      TEST(whole_boards_are_read_within_2_percent), TEST(a_wide_spread_is_read_within_2_percent),
+      TEST(a_gap_in_a_stream_never_becomes_a_reading),
+      TEST(a_board_can_trade_accuracy_or_stop_early),
       TEST(a_close_reading_is_taken_again_and_a_bad_one_never_passes),
       TEST(symptoms_fold_under_their_cause), TEST(the_review_knows_what_the_fixture_can_do))

@@ -51,11 +51,12 @@ static const char *write_fixture(struct scratch *scratch, const struct recipe *r
 			 "[current supply]\npart = ina228\nbus = sensors\naddress = 0x40\n%s\n",
 			 adapter, monitor);
 	return scratch_write(scratch, "fixture.ini",
-			     "[fixture]\nname = test\nboard = board.ini\n"
+			     "[fixture]\nname = test\nboard = board.ini\n%s\n"
 			     "[bus board]\nadapter = %s\nchannel = A\n%s\n%s"
 			     "[pins]\npower = board:5\nsdb = board:6\n%s\n",
-			     adapter, or_else(recipe->bus, "protocol = i2c\nclock = 1 MHz"),
-			     sensors, or_else(recipe->extra, ""));
+			     or_else(recipe->fixture, ""), adapter,
+			     or_else(recipe->bus, "protocol = i2c\nclock = 1 MHz"), sensors,
+			     or_else(recipe->extra, ""));
 }
 
 static struct plan *load_and_review(const char *fixture, struct remarks *remarks)
