@@ -134,7 +134,8 @@ static void a_supply_at_its_limit_never_fails_the_board(void)
 	station_cook(&station, &(struct recipe){ .board = "steps = power" }, 1);
 	for (unsigned i = 0; i < 300; i++) {
 		sim_set_supply_v(station.sim, 4.5 + 0.00005 * i);
-		CHECK(station_run(&station)->verdict != VERDICT_FAIL, "%s", station.record->reason);
+		station_run(&station);
+		CHECK(station.record->verdict != VERDICT_FAIL, "%s", station.record->reason);
 	}
 	CU_ASSERT_EQUAL(station.record->verdict, VERDICT_PASS);
 	station_close(&station);

@@ -56,7 +56,8 @@ static void each_fault_is_an_error_that_names_it(void)
 		open_whole_fixture(&station, i);
 		station.lenient = true;
 		station_insert(&station, "%s", faults[i][0]);
-		CHECK(station_run(&station)->verdict == VERDICT_ERROR, "%s: %s", faults[i][0],
+		station_run(&station);
+		CHECK(station.record->verdict == VERDICT_ERROR, "%s: %s", faults[i][0],
 		      station.record->reason);
 		CHECK_CONTAINS(station.record->reason, faults[i][1]);
 		sim_insert_board(station.sim, "next");
@@ -85,8 +86,8 @@ static void sweep_moments(const char *fault, const char *defect, uint64_t seed)
 		REQUIRE(sim_plant_at(station.sim, fault,
 				     station_now_us(&station) + (int64_t)(at_s * 1e6),
 				     &err) == STATUS_OK);
-		CHECK(station_run(&station)->verdict != wrong &&
-			      station.record->seconds < run_s + 2,
+		station_run(&station);
+		CHECK(station.record->verdict != wrong && station.record->seconds < run_s + 2,
 		      "%s at %.3f s with \"%s\": %s after %.1f s, %s", fault, at_s, defect,
 		      verdict_name(station.record->verdict), station.record->seconds,
 		      station.record->reason);

@@ -211,7 +211,7 @@ static void a_gap_in_a_stream_never_becomes_a_reading(void)
 		REQUIRE(station.sequencer);
 		EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
 		expect_true_currents(&station, true, "stuttering");
-		CU_ASSERT_TRUE(stutters[1].batches > 48);
+		CU_ASSERT_TRUE(stutters[1].batches >= every);
 		station_close(&station);
 	}
 }
