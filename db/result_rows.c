@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "db/calibration.h"
 #include "db/packed.h"
 #include "db/plan_rows.h"
 
@@ -28,7 +29,8 @@ static struct sql_value judged(const struct reading *reading)
 static bool has_led_column(enum measure_id measure)
 {
 	return measure == MEASURE_LED_CURRENT || measure == MEASURE_LED_MISMATCH ||
-	       measure == MEASURE_LED_LIGHT || measure == MEASURE_CALIBRATED_CURRENT;
+	       measure == MEASURE_LED_LIGHT || measure == MEASURE_CALIBRATED_CURRENT ||
+	       measure == MEASURE_CALIBRATED_LIGHT;
 }
 
 static struct sql_value led_column(const struct record *record, enum measure_id measure, size_t led)
@@ -50,14 +52,16 @@ static enum status store_leds(struct sql *sql, int64_t first_row, const struct r
 	for (size_t i = 0; i < record->plan->led_count; i++) {
 		const struct led_result *led = &record->leds[i];
 
-		TRY(sql_run(sql, "INSERT INTO led_row VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+		TRY(sql_run(sql, "INSERT INTO led_row VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 			    SQL_VALUES(sql_int(first_row + (int64_t)i), sql_int(led_state(led)),
 				       measured(led->current_ma, led->current_uncertainty_ma),
 				       measured(led->light_lux, led->light_uncertainty_lux),
 				       led_column(record, MEASURE_LED_CURRENT, i),
 				       led_column(record, MEASURE_LED_MISMATCH, i),
 				       led_column(record, MEASURE_LED_LIGHT, i),
-				       led_column(record, MEASURE_CALIBRATED_CURRENT, i)),
+				       led_column(record, MEASURE_CALIBRATED_CURRENT, i),
+				       led_column(record, MEASURE_CALIBRATED_LIGHT, i),
+				       calibration_packed(record, i)),
 			    err));
 	}
 	return STATUS_OK;

@@ -302,6 +302,7 @@ static enum status print_page(struct sql *sql, const struct query *run, struct s
 	TRY(print_findings(&section, true, err));
 	TRY(section_led_map(&section, err));
 	TRY(section_readings(&section, err));
+	TRY(section_calibration(&section, err));
 	TRY(print_earlier_attempts(&section, board, err));
 	html_print(out, "<div class='tiles'>\n");
 	TRY(section_heat_maps(&section, err));
@@ -318,8 +319,8 @@ static enum status print_page(struct sql *sql, const struct query *run, struct s
 	return output_finish(out, err);
 }
 
-static enum status check_one_board(struct sql *sql, const char *serial, const char *board,
-				   struct error *err)
+enum status board_check_unique(struct sql *sql, const char *serial, const char *board,
+			       struct error *err)
 {
 	struct query boards =
 		query_open(sql,
@@ -348,7 +349,7 @@ enum status board_report_write(struct store *store, const char *serial, const ch
 	const struct sql_values key = SQL_VALUES(sql_text(serial), sql_text(board));
 	struct sql *sql = store_sql(store);
 
-	TRY(check_one_board(sql, serial, board, err));
+	TRY(board_check_unique(sql, serial, board, err));
 
 	/* While this query is open, every other sees the database as it does. */
 	struct query latest = query_open(sql, attempts_of_board, key);

@@ -115,7 +115,9 @@ CREATE TABLE led_row (
     led_current INTEGER,
     led_mismatch INTEGER,
     led_light INTEGER,
-    calibrated_current INTEGER
+    calibrated_current INTEGER,
+    calibrated_light INTEGER,
+    calibration INTEGER -- as db/calibration.h describes
 );
 
 -- The readings that have no column in led_row, by plan_check.position.
@@ -210,6 +212,7 @@ FROM (
             WHEN 'led_mismatch' THEN l.led_mismatch
             WHEN 'led_light' THEN l.led_light
             WHEN 'calibrated_current' THEN l.calibrated_current
+            WHEN 'calibrated_light' THEN l.calibrated_light
             ELSE (SELECT packed FROM reading WHERE run_id = r.id AND position = c.position)
         END AS packed
     FROM run_row r
@@ -219,6 +222,19 @@ FROM (
 ) m
 CROSS JOIN outcome o ON o.code = m.packed & 7
 LEFT JOIN scale s ON s.code = (m.packed >> 3) & 15;
+
+CREATE VIEW calibrations AS
+SELECT r.run, r.serial, p.chip, p.sw, p.cs, p.led, p.colour,
+    (l.calibration >> 8) & 255 AS gcc, l.calibration & 255 AS pwm,
+    iif(l.calibrated_light IS NULL, 'current', 'light') AS equalised,
+    (l.calibration >> 16) / 10.0 AS before_percent,
+    (ifnull(l.calibrated_light, l.calibrated_current) >> 15) * 1e4 / s.divisor AS after_percent,
+    r.verdict AS run_verdict
+FROM run_row r
+CROSS JOIN plan_led p ON p.plan_id = r.plan_id
+CROSS JOIN led_row l ON l.id = r.first_led_row + p.position
+LEFT JOIN scale s ON s.code = (ifnull(l.calibrated_light, l.calibrated_current) >> 3) & 15
+WHERE l.calibration IS NOT NULL;
 
 CREATE VIEW findings AS
 SELECT r.run, r.serial, f.cause, f.chip, f.sw, f.cs, f.text, f.advisory, f.position + 1 AS rank

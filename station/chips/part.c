@@ -78,6 +78,7 @@ static const struct part parts[] = {
 		.sw_count = 9,
 		.cs_count = 48,
 		.has_rows = true,
+		.has_gcc_groups = true,
 		.has_spi = true,
 		.first_address = 0x10,
 		.address_step = 1,
@@ -101,6 +102,11 @@ const struct part *part_at(size_t index)
 unsigned part_columns(const struct part *part, unsigned rows)
 {
 	return part->cs_count - (rows < 8 ? rows : 8);
+}
+
+unsigned part_gcc_group(const struct part *part, unsigned cs)
+{
+	return part->has_gcc_groups ? (cs - 1) % CHIP_GCC_GROUPS : 0;
 }
 
 const struct choice *choices_find(const struct choices *choices, double value)

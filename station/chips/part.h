@@ -28,7 +28,8 @@ struct part {
 	const struct chip_ops *ops;
 	unsigned sw_count; /* the largest matrix */
 	unsigned cs_count;
-	bool has_rows; /* the matrix is configurable, by trading CS pins for SW pins */
+	bool has_rows;       /* the matrix is configurable, by trading CS pins for SW pins */
+	bool has_gcc_groups; /* a GCC register for every third CS */
 	bool has_spi;
 	bool has_sync;
 	unsigned breath_engines;
@@ -53,6 +54,9 @@ const struct part *part_at(size_t index);
 
 /* The columns that an IS31FL3758 has left with 0 to 9 rows. */
 unsigned part_columns(const struct part *part, unsigned rows);
+
+/* Which of the part's GCC registers serves that CS, from 0. */
+unsigned part_gcc_group(const struct part *part, unsigned cs);
 
 /* The choice within 2 % of `value`, or NULL. */
 const struct choice *choices_find(const struct choices *choices, double value);

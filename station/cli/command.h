@@ -25,6 +25,7 @@ extern const struct command command_check;
 extern const struct command command_doctor;
 extern const struct command command_report;
 extern const struct command command_export;
+extern const struct command command_calibration;
 
 /* NULL past the last. */
 const struct command *command_at(size_t index);

@@ -27,6 +27,7 @@ static void diagnose_chip(struct record *record, size_t index)
 	find_ghosting(&inquiry);
 	find_wrong_colours(&inquiry);
 	find_dim_leds(&inquiry);
+	find_calibration_misses(&inquiry);
 }
 
 /* A shorted LED makes its column glow, so then the glow is no news. */
@@ -99,5 +100,6 @@ void diagnose_record(struct record *record)
 		diagnose_chip(record, i);
 	diagnose_glow(record);
 	diagnose_power(record);
+	find_eeprom_fault(record);
 	put_advice_last(record);
 }

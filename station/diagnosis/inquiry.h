@@ -59,4 +59,8 @@ void find_ghosting(struct inquiry *inquiry);
 void find_wrong_colours(struct inquiry *inquiry);
 void find_dim_leds(struct inquiry *inquiry);
 
+/* calibration.c */
+void find_calibration_misses(struct inquiry *inquiry);
+void find_eeprom_fault(struct record *record);
+
 #endif

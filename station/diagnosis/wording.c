@@ -44,6 +44,7 @@ static const char *whole_of(enum measure_id measure)
 		[MEASURE_BREATH_PEAK] = " of the steady current",
 		[MEASURE_LED_LIGHT] = " of its like",
 		[MEASURE_CALIBRATED_CURRENT] = " of the target",
+		[MEASURE_CALIBRATED_LIGHT] = " of the target",
 	};
 
 	return wholes[measure];

@@ -59,7 +59,8 @@ bool judge_has_failed(const struct record *record)
 			return true;
 	}
 	for (size_t i = 0; i < record->plan->led_count; i++) {
-		if (record->leds[i].open || record->leds[i].shorted || record->leds[i].unlit)
+		if (record->leds[i].open || record->leds[i].shorted || record->leds[i].unlit ||
+		    record->leds[i].miss != MISS_NONE)
 			return true;
 	}
 	for (size_t i = 0; i < record->plan->chip_count; i++) {
@@ -85,7 +86,7 @@ static enum outcome led_outcome(const struct record *record, size_t index)
 	bool planned = plan->steps[STEP_OPEN_SHORT];
 	enum outcome outcome = planned && !led->detected ? OUTCOME_NONE : OUTCOME_PASS;
 
-	if (led->open || led->shorted || led->unlit)
+	if (led->open || led->shorted || led->unlit || led->miss != MISS_NONE)
 		return OUTCOME_FAIL;
 	for (enum measure_id id = 0; id < MEASURE_COUNT; id++) {
 		if (plan_scope(plan, id) != PER_LED || plan->checks_of[id].count == 0)

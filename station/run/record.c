@@ -52,6 +52,7 @@ void record_free(struct record *record)
 		free(record->attachments[i].bytes);
 	free(record->attachments);
 	free(record->findings);
+	free(record->dies);
 	free(record->leds);
 	free(record->readings);
 	free(record);

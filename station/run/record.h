@@ -34,6 +34,14 @@ struct reading {
 	double uncertainty; /* a worst-case bound, either way */
 };
 
+/* Why an LED could not be calibrated. Each fails the board. */
+enum calibration_miss {
+	MISS_NONE,
+	MISS_OUT_OF_REACH, /* it is short of its target at the highest settings */
+	MISS_OUT_OF_GAMUT, /* no mix of its package's dies is the white point */
+	MISS_OFF_WHITE,    /* set on the red die of a package that failed white_error */
+};
+
 /* The state of plan.leds[i]. */
 struct led_result {
 	bool detected; /* the chip's detection has run, so `open` and `shorted` hold */
@@ -47,6 +55,7 @@ struct led_result {
 	double glow_percent; /* of its own light; NAN if not looked into */
 	double glow_scaling; /* and what is left of that glow at a quarter of the PWM, 0 to 1 */
 	bool unlit;          /* a sensor that works saw no light from it */
+	enum calibration_miss miss;
 	/* FAIL if anything of its own failed, else NONE unless all planned for it was taken. */
 	enum outcome outcome;
 };
@@ -85,6 +94,8 @@ struct record {
 	const struct plan *plan;
 	struct reading *readings;
 	struct led_result *leds;
+	struct die *dies;      /* of each LED, once a calibration has begun; else NULL */
+	bool eeprom_unwritten; /* the run stopped while the calibration was being written */
 	unsigned chip_faults[PLAN_MAX_CHIPS];
 	struct finding *findings;
 	size_t finding_count;

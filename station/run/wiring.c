@@ -6,7 +6,7 @@ bool bus_has_chips(const struct plan *plan, size_t bus)
 		if (plan->chips[i].bus == bus)
 			return true;
 	}
-	return false;
+	return plan->eeprom.fitted && plan->eeprom.bus == bus;
 }
 
 bool bus_has_sensors(const struct plan *plan, size_t bus)

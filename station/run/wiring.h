@@ -38,6 +38,7 @@ bool pin_is_input(enum pin_role role);
 /* An output's level with the board off. */
 bool pin_rests_high(const struct plan *plan, enum pin_role role);
 
+/* Whether it goes to the board: to a driver, or to the EEPROM. */
 bool bus_has_chips(const struct plan *plan, size_t bus);
 bool bus_has_sensors(const struct plan *plan, size_t bus);
 

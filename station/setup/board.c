@@ -62,11 +62,6 @@ static const struct key board_keys[] = {
 	  .least = "2 ms", .most = "5 s" },
 };
 
-static const struct key calibration_keys[] = {
-	{ "target", key_quantity, FIELD(plan.calibration_target_ma), .required = "2.8 mA",
-	  .unit = "mA", .least = "1 uA", .most = "250 mA" },
-};
-
 /* The key's `most` is the longest in the datasheets' table, whose times double from one tick. */
 static enum status key_breath_time(const struct key_input *in, struct error *err)
 {
@@ -169,9 +164,9 @@ static void read_identity(struct draft *draft, struct section *section)
 	settle_max_current(draft, section);
 }
 
-static void read_calibration(struct draft *draft, struct section *section)
+static void keep_calibration(struct draft *draft, struct section *section)
 {
-	keys_read(draft, section, calibration_keys, COUNT_OF(calibration_keys), draft);
+	draft->calibration_section = section;
 }
 
 static void read_breath(struct draft *draft, struct section *section)
@@ -189,7 +184,8 @@ static const struct section_kind kinds[] = {
 	{ "chip", chip_read, "U1", PLAN_MAX_CHIPS, "for each LED driver" },
 	{ "breath", read_breath, NULL, 1, NULL },
 	{ "colour", read_colour, NULL, 1, NULL },
-	{ "calibration", read_calibration, NULL, 1, NULL },
+	{ "calibration", keep_calibration, NULL, 1, NULL },
+	{ "eeprom", eeprom_section_read, NULL, 1, NULL },
 };
 
 void board_read(struct draft *draft)
@@ -204,7 +200,6 @@ void board_read(struct draft *draft)
 			draft->board_path);
 		return;
 	}
-	draft->plan.calibration_target_ma = NAN;
 	draft->plan.breath = BREATH_USUAL;
 	section_kinds_read(draft, sections, kinds, COUNT_OF(kinds));
 	chips_check_sync(draft);

@@ -38,6 +38,10 @@ bool checks_include(const struct plan *plan, enum measure_id measure)
 
 	if (measure == MEASURE_SHUTDOWN_CURRENT)
 		return plan->steps[step] && plan->sleep.fitted;
+	if (measure == MEASURE_CALIBRATED_LIGHT)
+		return plan->steps[step] && plan->calibration.by_light;
+	if (measure == MEASURE_WHITE_ERROR)
+		return plan->steps[step] && plan->calibration.pixel_count > 0;
 	return plan->steps[step] && (step != STEP_POWER || plan->supply.fitted);
 }
 

@@ -32,6 +32,7 @@ struct draft {
 
 	const struct section *fixture_section;
 	const struct section *board_section;
+	struct section *calibration_section;
 	const struct section *bus_sections[PLAN_MAX_BUSES];
 	const struct section *chip_sections[PLAN_MAX_CHIPS];
 	const char *board_path;
@@ -60,6 +61,7 @@ MUST_CHECK void *draft_alloc(struct draft *draft, size_t count, size_t size);
 void fixture_read(struct draft *draft, const char *path);
 void board_read(struct draft *draft);
 void led_map_read(struct draft *draft);
+void calibration_read(struct draft *draft);
 void limits_read(struct draft *draft);
 
 /* Sections with a file of their own. */
@@ -67,6 +69,7 @@ void bus_read(struct draft *draft, struct section *section);
 void monitor_read(struct draft *draft, struct section *section);
 void zone_read(struct draft *draft, struct section *section);
 void chip_read(struct draft *draft, struct section *section);
+void eeprom_section_read(struct draft *draft, struct section *section);
 
 /* chip.c */
 void chips_check_sync(struct draft *draft);

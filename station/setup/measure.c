@@ -17,6 +17,8 @@ static const struct measure measures[MEASURE_COUNT] = {
 	[MEASURE_COLOUR_Y] = { "colour_y", STEP_COLOUR, PER_COLOUR, "", false },
 	[MEASURE_CALIBRATED_CURRENT] = { "calibrated_current", STEP_CALIBRATE, PER_LED, NULL,
 					 true },
+	[MEASURE_CALIBRATED_LIGHT] = { "calibrated_light", STEP_CALIBRATE, PER_LED, NULL, true },
+	[MEASURE_WHITE_ERROR] = { "white_error", STEP_CALIBRATE, PER_BOARD, "", false },
 };
 
 static const char *const step_names[STEP_COUNT] = {

@@ -75,6 +75,7 @@ static void read_files(struct draft *draft, const char *fixture_path)
 		board_read(draft);
 	if (draft->board_section) {
 		led_map_read(draft);
+		calibration_read(draft);
 		limits_read(draft);
 	}
 }

@@ -138,6 +138,35 @@ struct plan_breath {
 /* The shortest that has a plateau. */
 #define BREATH_USUAL ((struct plan_breath){ { 1, 1, 1, 0 }, 1 })
 
+/* An RGB package. */
+struct plan_pixel {
+	size_t leds[3]; /* red, green, blue */
+};
+
+struct plan_calibration {
+	const double *targets; /* of each LED, in mA or lux; NULL if the board file gives none */
+	bool in_lux;
+	bool by_light; /* light is made equal, not current */
+	unsigned max_gcc;
+	double white_x;
+	double white_y;
+	const struct plan_pixel *pixels; /* those that are to mix that white; none without one */
+	size_t pixel_count;
+	struct origin origin;
+};
+
+/* A 24Cxx on the board, which receives the calibration. */
+struct plan_eeprom {
+	bool fitted;
+	const char *part_name;
+	unsigned size; /* in bytes, as are the page and the offset */
+	unsigned page_size;
+	unsigned offset; /* of the record; it begins a page */
+	size_t bus;
+	uint8_t address;
+	unsigned address_count; /* that it answers on, from `address` up */
+};
+
 /* One die. */
 struct plan_led {
 	size_t chip;
@@ -215,7 +244,8 @@ struct plan {
 	struct origin max_current_origin;
 	double current_accuracy; /* the share of an LED's current that a first reading may be off */
 	double startup_s;        /* from power-on to the first word on the board's bus */
-	double calibration_target_ma; /* or NAN */
+	struct plan_calibration calibration;
+	struct plan_eeprom eeprom;
 	struct plan_breath breath;
 	bool colour_per_led; /* the colour measures are of every LED, not of each chip and colour */
 	const struct plan_chip *chips;

@@ -14,14 +14,7 @@ static const struct straps light_straps[] = {
 
 static enum status key_sensor_bus(const struct key_input *in, struct error *err)
 {
-	size_t bus;
-
-	TRY(bus_find(in->draft, in->text, &bus, err));
-	if (bus_speaks(in->draft, bus, PROTOCOL_SPI))
-		return FAILURE(err, STATUS_INPUT, "%s is an SPI bus, and sensors need I2C",
-			       in->text);
-	*(size_t *)in->field = bus;
-	return STATUS_OK;
+	return bus_find_i2c(in->draft, in->text, "sensors", in->field, err);
 }
 
 static enum status key_monitor_part(const struct key_input *in, struct error *err)

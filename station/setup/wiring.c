@@ -39,6 +39,18 @@ bool bus_speaks(const struct draft *draft, size_t bus, enum protocol protocol)
 	       draft->buses[bus].protocol == protocol;
 }
 
+enum status bus_find_i2c(const struct draft *draft, const char *name, const char *users,
+			 size_t *bus, struct error *err)
+{
+	size_t found;
+
+	TRY(bus_find(draft, name, &found, err));
+	if (bus_speaks(draft, found, PROTOCOL_SPI))
+		return FAILURE(err, STATUS_INPUT, "%s is an SPI bus, and %s need I2C", name, users);
+	*bus = found;
+	return STATUS_OK;
+}
+
 enum status bus_claim_bit(struct draft *draft, size_t bus, const char *text, const char *user,
 			  unsigned *bit, struct error *err)
 {

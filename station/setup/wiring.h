@@ -17,6 +17,10 @@ MUST_CHECK enum status bus_find(const struct draft *draft, const char *name, siz
 				struct error *err);
 enum status key_bus(const struct key_input *in, struct error *err); /* size_t */
 
+/* The same, for `users` such as "sensors", which cannot be on SPI. */
+MUST_CHECK enum status bus_find_i2c(const struct draft *draft, const char *name, const char *users,
+				    size_t *bus, struct error *err);
+
 /* False too if the bus or its protocol is not known. */
 bool bus_speaks(const struct draft *draft, size_t bus, enum protocol protocol);
 

@@ -18,6 +18,7 @@ bool sim_board_init(struct sim *sim)
 {
 	const struct plan *plan = sim->plan;
 
+	sim_eeprom_manufacture(&sim->board.eeprom, sim);
 	sim->board.chips = calloc(plan->chip_count + 1, sizeof(*sim->board.chips));
 	if (!sim->board.chips)
 		return false;
@@ -44,6 +45,7 @@ void sim_insert_board(struct sim *sim, const char *serial)
 	sim_remove_board(sim);
 	for (size_t i = 0; i < sim->plan->chip_count; i++)
 		sim_chip_manufacture(&board->chips[i], &random, &optics);
+	sim_eeprom_manufacture(&board->eeprom, sim);
 	board->stray_a = 0;
 	board->is_load = false;
 	memset(board->sda_holds, 0, sizeof(board->sda_holds));
@@ -93,6 +95,8 @@ void sim_board_follow_pins(struct sim *sim)
 		board->sda_holds[bus].until_power_off = false;
 		board->sda_holds[bus].clocks_left = 0;
 	}
+	if (board->alive && !alive)
+		sim_eeprom_lose_power(&board->eeprom);
 	board->powered = powered;
 	board->alive = alive;
 	sim_board_retime(sim);

@@ -3,6 +3,7 @@
 #define SIM_BOARD_H
 
 #include "sim/chip.h"
+#include "sim/eeprom.h"
 #include "sim/span.h"
 
 #define SIM_BOARD_FARADS 47e-6
@@ -25,6 +26,7 @@ struct sim_board {
 	int64_t powered_ns;
 	struct sim_chip *chips; /* as in the plan */
 	double stray_a;         /* through leaks and shorts */
+	struct sim_eeprom eeprom;
 	struct sim_sda_hold sda_holds[PLAN_MAX_BUSES];
 };
 

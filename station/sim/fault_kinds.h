@@ -44,6 +44,7 @@ struct sim_fault_kind {
 /* Each is NULL past its last. */
 const struct sim_fault_kind *sim_led_fault(size_t index);
 const struct sim_fault_kind *sim_chip_fault(size_t index);
+const struct sim_fault_kind *sim_eeprom_fault(size_t index);
 const struct sim_fault_kind *sim_station_fault(size_t index);
 
 /* Undoes every fault of the station. The wires must be refreshed next. */

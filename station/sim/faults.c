@@ -12,8 +12,8 @@
 
 static const struct sim_fault_kind *kind_at(size_t index)
 {
-	const struct sim_fault_kind *(*const tables[])(size_t) = { sim_led_fault, sim_chip_fault,
-								   sim_station_fault };
+	const struct sim_fault_kind *(*const tables[])(
+		size_t) = { sim_led_fault, sim_chip_fault, sim_eeprom_fault, sim_station_fault };
 
 	for (size_t table = 0; table < COUNT_OF(tables); table++)
 		for (size_t i = 0; tables[table](i); i++)

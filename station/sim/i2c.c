@@ -100,6 +100,8 @@ static bool find_device(struct sim_port *port)
 		if (plan->zones[i].bus == port->bus &&
 		    match(i2c, plan->zones[i].address, &sim_opt_i2c, &sim->light_sensors[i]))
 			return true;
+	if (sim_eeprom_select(&sim->board.eeprom, port->bus, i2c->address))
+		return match(i2c, i2c->address, &sim_eeprom_i2c, &sim->board.eeprom);
 	return find_chips(port);
 }
 
@@ -207,6 +209,8 @@ static void start_or_stop(struct sim_port *port, bool stop)
 		require(port, BUS_FREE, now_ns - i2c->sda_moved_ns);
 	if (stop && i2c->phase != SIM_I2C_IDLE)
 		require(port, STOP_SETUP, now_ns - i2c->rose_ns);
+	if (stop && i2c->device && i2c->ops->stop)
+		i2c->ops->stop(i2c->device);
 	i2c->phase = stop ? SIM_I2C_IDLE : SIM_I2C_ADDRESS;
 	i2c->clocks = 0;
 	sim_i2c_drop(i2c, i2c->device);

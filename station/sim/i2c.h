@@ -12,6 +12,7 @@ struct sim_i2c_ops {
 	bool (*start)(void *device, bool reading);
 	void (*write)(void *device, uint8_t byte);
 	uint8_t (*read)(void *device);
+	void (*stop)(void *device); /* may be NULL */
 	/* It gives a transfer up once SCL has been low this long; 0 if it never does. */
 	int64_t timeout_ns;
 };

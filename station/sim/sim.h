@@ -125,6 +125,9 @@ double sim_true_value(const struct sim *sim, const struct plan_check *check);
 /* The same for all of plan.checks, and far quicker than one by one. */
 void sim_true_values(const struct sim *sim, double *values);
 
+/* The contents of the present board's EEPROM, which a test may change. A new one is all FFh. */
+uint8_t *sim_eeprom_cells(struct sim *sim);
+
 /* The longest that any board has drawn more than the plan's max_current at a stretch. */
 int64_t sim_overcurrent_us(const struct sim *sim);
 

@@ -26,6 +26,8 @@ static void mark_buses(struct sim *sim)
 		if (port->plan->protocol == PROTOCOL_SPI)
 			port->spi.select_pins |= (uint16_t)(1U << plan->chips[i].select);
 	}
+	if (plan->eeprom.fitted)
+		sim->ports[plan->eeprom.bus].has_chips = true;
 	for (size_t i = 0; i < plan->zone_count; i++)
 		sim->ports[plan->zones[i].bus].has_sensors = true;
 	if (plan->supply.fitted)

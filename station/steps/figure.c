@@ -41,3 +41,24 @@ struct figure figure_percent(struct figure part, struct figure whole)
 		100 * ratio, 100 * (part.uncertainty + fabs(ratio) * whole.uncertainty) / least
 	};
 }
+
+struct figure figure_share(const struct figure *parts, size_t count, size_t index)
+{
+	struct figure sum = { 0 };
+
+	for (size_t i = 0; i < count; i++) {
+		sum.value += parts[i].value;
+		sum.uncertainty += parts[i].uncertainty;
+	}
+
+	const double share = parts[index].value / sum.value;
+	const double error = fabs(1 - share) * parts[index].uncertainty +
+			     fabs(share) * (sum.uncertainty - parts[index].uncertainty);
+
+	return (struct figure){ share, error / fmax(sum.value - sum.uncertainty, sum.value / 100) };
+}
+
+struct figure figure_higher(struct figure a, struct figure b)
+{
+	return isnan(moved(&a, 1)) || moved(&a, 1) > moved(&b, 1) ? a : b;
+}

@@ -18,4 +18,10 @@ struct figure figure_median(struct figure *figures, size_t count);
 /* `part` as a percentage of `whole`. */
 struct figure figure_percent(struct figure part, struct figure whole);
 
+/* One of the parts as a fraction of their sum, as x is of X, Y and Z. */
+struct figure figure_share(const struct figure *parts, size_t count, size_t index);
+
+/* The one that may be the higher, or else one that is not a number. */
+struct figure figure_higher(struct figure a, struct figure b);
+
 #endif

@@ -293,6 +293,20 @@ static enum status expose_in_range(struct photometer *photometer, zone_set lit, 
 	return STATUS_OK;
 }
 
+/* Returns the least PWM, whose pulse has the highest peak for its light. */
+static uint8_t light_pattern(struct photometer *photometer, const struct pattern *pattern,
+			     uint8_t pwm)
+{
+	pattern_set(pattern, photometer->rig, pwm);
+	for (size_t i = 0; photometer->pwms && i < pattern->count; i++) {
+		const uint8_t own = photometer->pwms[pattern->leds[i]];
+
+		rig_set_led(photometer->rig, pattern->leds[i], own);
+		pwm = own < pwm ? own : pwm;
+	}
+	return pwm;
+}
+
 enum status photometer_read(struct photometer *photometer, const struct pattern *pattern,
 			    uint8_t pwm, unsigned exposure, struct light lights[PLAN_MAX_ZONES],
 			    struct error *err)
@@ -303,7 +317,7 @@ enum status photometer_read(struct photometer *photometer, const struct pattern 
 	struct pulse pulse = pattern_pulse(pattern, plan);
 	zone_set lit = 0;
 
-	pulse.duty *= pwm / (double)PWM_FULL;
+	pulse.duty *= light_pattern(photometer, pattern, pwm) / (double)PWM_FULL;
 	for (size_t i = 0; i < pattern->count; i++)
 		lit |= 1U << plan->leds[pattern->leds[i]].zone;
 
@@ -312,7 +326,6 @@ enum status photometer_read(struct photometer *photometer, const struct pattern 
 	const double duty =
 		lone ? pulse.duty : fmin(1, pulse.duty * pattern_evenness(pattern, plan));
 
-	pattern_set(pattern, rig, pwm);
 	TRY(show_and_settle(rig, err));
 	TRY(expose_in_range(photometer, lit, duty, exposure, samples, err));
 	pattern_set(pattern, rig, 0);

@@ -27,7 +27,8 @@ struct photometer {
 	struct light_sample darks[PLAN_MAX_ZONES];
 	struct pattern witnesses[PLAN_MAX_ZONES]; /* what each was last seen to see */
 	double dark_doubt;                        /* as a share of the dark level */
-	bool board_glows; /* with every LED off; that fails it, and no reading is of use */
+	const uint8_t *pwms; /* if set, each of plan.leds is lit at a PWM of its own */
+	bool board_glows;    /* with every LED off; that fails it, and no reading is of use */
 };
 
 /* The zones that have LEDs. */

@@ -10,7 +10,7 @@ const struct step *step_for(enum step_id id)
 		[STEP_POWER] = &power_step,     [STEP_OPEN_SHORT] = &open_short_step,
 		[STEP_CURRENT] = &current_step, [STEP_GHOSTING] = &ghosting_step,
 		[STEP_BREATH] = &breath_step,   [STEP_LIGHT] = &light_step,
-		[STEP_COLOUR] = &colour_step,
+		[STEP_COLOUR] = &colour_step,   [STEP_CALIBRATE] = &calibrate_step,
 	};
 
 	return steps[id];

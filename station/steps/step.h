@@ -23,6 +23,7 @@ extern const struct step ghosting_step;
 extern const struct step breath_step;
 extern const struct step light_step;
 extern const struct step colour_step;
+extern const struct step calibrate_step;
 
 /*
  * A mistake if no reading with this uncertainty, in the limit's unit, could ever be inside it.

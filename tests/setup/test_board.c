@@ -10,7 +10,7 @@ static void reads_chips_with_their_defaults(void)
 
 	REQUIRE(plan->chip_count == 3);
 	CU_ASSERT(plan->max_current_ma == 700 && plan->startup_s == 0.02);
-	CU_ASSERT(isnan(plan->calibration_target_ma));
+	CU_ASSERT(!plan->calibration.targets);
 	CU_ASSERT(u1->address == 0x50 && u1->resistor_ohm == 20000 && u1->gcc == 255);
 	CU_ASSERT(u1->scanned && u1->sw_count == 12 && u1->cs_count == 16);
 	CU_ASSERT(u1->pwm_frequency_hz == 7400 && u1->sw_pullup_ohm == 32000);
@@ -36,7 +36,7 @@ static void reads_chip_settings(void)
 	CU_ASSERT(isnan(u1->sw_pullup_ohm) && u1->cs_pulldown_ohm == 3000);
 	CU_ASSERT(u1->control_sw == 12 && u1->control_cs == 16);
 	CU_ASSERT(!u3->scanned && u3->sw_count == 1 && u3->cs_count == 48);
-	CU_ASSERT(u3->cs_pullup_drop_v == 2.4 && plan->calibration_target_ma == 2.8);
+	CU_ASSERT(u3->cs_pullup_drop_v == 2.4 && plan->calibration.targets[0] == 2.8);
 	plan_free(plan);
 }
 

@@ -168,7 +168,7 @@ static void check_true_values(const struct sim *sim, const struct plan *plan)
 	for (size_t i = 0; i < plan->check_count; i++) {
 		const struct plan_check *check = &plan->checks[i];
 
-		if (check->measure == MEASURE_CALIBRATED_CURRENT)
+		if (measure_info(check->measure)->step == STEP_CALIBRATE)
 			continue;
 		CHECK(values[i] == sim_true_value(sim, check) && !(values[i] < check->limit->low) &&
 			      !(values[i] > check->limit->high),

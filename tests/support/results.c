@@ -6,6 +6,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "calibration/die.h"
 #include "tests/support/suite.h"
 
 #define ROWS 12
@@ -114,6 +115,13 @@ struct record *results_good_record(struct results *results)
 		record_take(record, i, value, value * 0.013);
 		record->readings[i].outcome = OUTCOME_PASS;
 	}
+	record->dies = calloc(results->plan.led_count, sizeof(*record->dies));
+	REQUIRE(record->dies);
+	for (size_t i = 0; i < results->plan.led_count; i++)
+		record->dies[i] = (struct die){ .gcc = 230,
+						.pwm = (uint8_t)(255 - i / 8),
+						.before_percent = 93 + (double)i / 16,
+						.verified = true };
 	for (size_t i = 0; i < results->plan.led_count; i++)
 		record->leds[i] = (struct led_result){
 			.detected = true,

@@ -20,7 +20,7 @@ struct results {
 	struct plan_chip chip;
 	struct plan_led leds[RESULTS_LEDS];
 	struct plan_limit limits[MEASURE_COUNT];
-	struct plan_check checks[5 * RESULTS_LEDS];
+	struct plan_check checks[6 * RESULTS_LEDS];
 
 	FILE *stream;
 	char *text;

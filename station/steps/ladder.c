@@ -1,0 +1,145 @@
+#include "steps/ladder.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "calibration/solve.h"
+
+#define CAREFUL_SHARE 0.0095
+#define FINEST_SHARE 0.005
+
+/* How far an LED may be from what is expected of it. */
+#define WEAKEST 0.87
+#define STRONGEST 1.25
+
+/* Equal light may take far less current than the first that is tried. */
+#define LIGHT_HEADROOM 8
+
+static size_t rung_for(const struct ladder *ladder, double current_ma)
+{
+	size_t rung = 0;
+
+	while (rung + 1 < ladder->count && ldexp(ladder->top_ma, -(int)rung) > WEAKEST * current_ma)
+		rung++;
+	return rung;
+}
+
+static double full_ma(const struct plan *plan, const struct plan_chip *chip)
+{
+	return part_led_current_ma(chip, plan->calibration.max_gcc, PWM_FULL);
+}
+
+/* Leaves the apertures out. The top is a little low, for the rounding of the settings. */
+static struct ladder span_targets(const struct plan *plan, const struct plan_chip *chip)
+{
+	double most_ma = 0;
+	double least_ma = INFINITY;
+
+	for (size_t i = chip->first_led; i < chip->first_led + chip->led_count; i++) {
+		const double target_ma = fmin(solve_first_target_ma(plan, i), full_ma(plan, chip));
+
+		most_ma = fmax(most_ma, target_ma);
+		least_ma = fmin(least_ma, target_ma);
+	}
+
+	struct ladder ladder = { .top_ma = 0.98 * WEAKEST * most_ma, .count = LADDER_RUNGS };
+
+	ladder.count =
+		rung_for(&ladder, least_ma / (plan->calibration.by_light ? LIGHT_HEADROOM : 1)) + 1;
+	return ladder;
+}
+
+/* The ripple is worst in the narrowest pulse, which is that of a strong LED at the top GCC. */
+static void choose_apertures(struct ladder *ladder, const struct plan *plan,
+			     const struct plan_chip *chip)
+{
+	for (size_t rung = 0; rung < ladder->count; rung++) {
+		const double current_ma = ldexp(ladder->top_ma, -(int)rung);
+		struct pulse pulse = part_pulse(chip, plan->calibration.max_gcc);
+
+		pulse.peak_ma *= STRONGEST;
+		pulse.duty = current_ma / pulse.peak_ma;
+		ladder->careful[rung] = aperture_choose(
+			&plan->supply, pulse,
+			(struct aperture_goal){ CAREFUL_SHARE * current_ma, INFINITY });
+		ladder->finest[rung] = aperture_choose(
+			&plan->supply, pulse,
+			(struct aperture_goal){ FINEST_SHARE * current_ma, INFINITY });
+	}
+}
+
+static bool pulse_alike(const struct plan_chip *a, const struct plan_chip *b)
+{
+	return part_pulse(a, 1).peak_ma == part_pulse(b, 1).peak_ma &&
+	       part_pulse(a, 1).period_s == part_pulse(b, 1).period_s;
+}
+
+struct ladder *ladders_new(const struct plan *plan)
+{
+	struct ladder *ladders = calloc(plan->chip_count, sizeof(*ladders));
+
+	for (size_t i = 0; ladders && i < plan->chip_count; i++) {
+		ladders[i] = span_targets(plan, &plan->chips[i]);
+		if (i > 0 && ladders[i].top_ma == ladders[i - 1].top_ma &&
+		    ladders[i].count == ladders[i - 1].count &&
+		    pulse_alike(&plan->chips[i], &plan->chips[i - 1]))
+			ladders[i] = ladders[i - 1];
+		else
+			choose_apertures(&ladders[i], plan, &plan->chips[i]);
+	}
+	return ladders;
+}
+
+static const struct aperture *aperture_at(const struct ladder *ladder, size_t rung, bool finest)
+{
+	return finest ? &ladder->finest[rung] : &ladder->careful[rung];
+}
+
+double ladder_error_percent(const struct ladder *ladder, double current_ma, bool finest)
+{
+	const struct aperture *aperture = aperture_at(ladder, rung_for(ladder, current_ma), finest);
+
+	return 100 * aperture_error_ma(aperture, current_ma, current_ma) / current_ma;
+}
+
+static bool stands_on(const struct ladder *ladder, size_t rung, const struct die *die)
+{
+	return die->due && rung_for(ladder, die->ma_per_step * die->gcc * die->pwm) == rung;
+}
+
+static enum status read_rung(const struct ladder *ladder, struct rig *rig,
+			     const struct plan_chip *chip, size_t rung, bool finest,
+			     struct error *err)
+{
+	const struct aperture *aperture = aperture_at(ladder, rung, finest);
+	const size_t end = chip->first_led + chip->led_count;
+	struct die *dies = rig->record->dies;
+	struct meter meter = { .rig = rig };
+
+	for (size_t next = chip->first_led; next < end;) {
+		struct metered batch[METER_BATCH];
+		size_t count = 0;
+
+		for (; next < end && count < meter_batch_size(aperture); next++) {
+			if (stands_on(ladder, rung, &dies[next]))
+				batch[count++] =
+					(struct metered){ .led = next, .pwm = dies[next].pwm };
+		}
+		if (count == 0)
+			break;
+		TRY(meter_read(&meter, aperture, batch, count, err));
+		for (size_t i = 0; i < count; i++)
+			dies[batch[i].led].current_ma =
+				(struct figure){ batch[i].current_ma, batch[i].uncertainty_ma };
+		rig_progress(rig, (double)next / (double)rig->plan->led_count);
+	}
+	return STATUS_OK;
+}
+
+enum status ladder_read(const struct ladder *ladder, struct rig *rig, size_t chip, bool finest,
+			struct error *err)
+{
+	for (size_t rung = 0; rung < ladder->count; rung++)
+		TRY(read_rung(ladder, rig, &rig->plan->chips[chip], rung, finest, err));
+	return STATUS_OK;
+}
