@@ -6,20 +6,35 @@
 
 #include "calibration/die.h"
 
-#define MOST_TENTHS 0x7FFF
+#define LEAST_PERCENT 36
+#define MOST_QUARTERS 511
 
 #define COPY_TEXT(field, query, column)                                                            \
 	snprintf(field, sizeof(field), "%s", query_text(query, column))
 
-struct sql_value calibration_packed(const struct record *record, size_t led)
+int calibration_state(const struct record *record, size_t led)
 {
-	if (!record->dies || !record->dies[led].verified)
-		return sql_null();
+	if (!record->calibrated)
+		return 0;
 
 	const struct die *die = &record->dies[led];
-	const int64_t tenths = llround(fmin(fmax(die->before_percent * 10, 0), MOST_TENTHS));
+	const double quarters = round(4 * (die->before_percent - LEAST_PERCENT));
 
-	return sql_int(tenths << 16 | die->gcc << 8 | die->pwm);
+	return (int)fmin(fmax(quarters, 0), MOST_QUARTERS) << 14 | die->pwm << 6;
+}
+
+enum status calibration_store(struct sql *sql, int64_t run, const struct record *record,
+			      struct error *err)
+{
+	for (size_t i = 0; record->calibrated && i < record->plan->chip_count; i++) {
+		const struct image_chip chip = image_chip_of(record->plan, record->dies, i);
+
+		TRY(sql_run(sql, "INSERT INTO chip_setting VALUES (?, ?, ?)",
+			    SQL_VALUES(sql_int(run), sql_text(record->plan->chips[i].name),
+				       sql_int(chip.gcc[0] | chip.gcc[1] << 8 | chip.gcc[2] << 16)),
+			    err));
+	}
+	return STATUS_OK;
 }
 
 static enum status load_attempt(struct sql *sql, const char *serial, const char *board,
@@ -61,13 +76,14 @@ enum {
 	CS_COUNT,
 	SW,
 	CS,
-	PACKED
+	GCC,
+	PWM
 };
 
-/* False if the LED has no settings, or its row is not one that a station could have written. */
+/* False if the row is not one that a station could have written. */
 static bool load_led(const struct query *led, struct calibration *calibration)
 {
-	if (query_is_null(led, PACKED) || !is_within(led, CHIP, 0, PLAN_MAX_CHIPS - 1) ||
+	if (!is_within(led, CHIP, 0, PLAN_MAX_CHIPS - 1) ||
 	    !is_within(led, SW_COUNT, 1, CHIP_MAX_SW) ||
 	    !is_within(led, CS_COUNT, 1, CHIP_MAX_CS) ||
 	    !is_within(led, SW, 1, query_int(led, SW_COUNT)) ||
@@ -83,7 +99,7 @@ static bool load_led(const struct query *led, struct calibration *calibration)
 	chip->sw_count = (unsigned)query_int(led, SW_COUNT);
 	chip->cs_count = (unsigned)query_int(led, CS_COUNT);
 	image_chip_set(chip, (unsigned)query_int(led, SW), (unsigned)query_int(led, CS),
-		       (uint8_t)(query_int(led, PACKED) >> 8), (uint8_t)query_int(led, PACKED));
+		       (uint8_t)query_int(led, GCC), (uint8_t)query_int(led, PWM));
 	return true;
 }
 
@@ -97,18 +113,21 @@ enum status calibration_load(struct sql *sql, const char *serial, const char *bo
 
 	struct query leds =
 		query_open(sql,
-			   "SELECT c.position, c.chip, c.part, c.sw_count, c.cs_count, p.sw, p.cs, "
-			   "l.calibration"
-			   " FROM run_row r CROSS JOIN plan_led p ON p.plan_id = r.plan_id"
-			   " CROSS JOIN plan_chip c ON c.plan_id = r.plan_id AND c.chip = p.chip"
-			   " LEFT JOIN led_row l ON l.id = r.first_led_row + p.position"
-			   " WHERE r.run = ? ORDER BY p.position",
+			   "SELECT c.position, c.chip, c.part, c.sw_count, c.cs_count, s.sw, s.cs, "
+			   "s.gcc, s.pwm"
+			   " FROM calibrations s CROSS JOIN run_row r ON r.run = s.run"
+			   " CROSS JOIN plan_chip c ON c.plan_id = r.plan_id AND c.chip = s.chip"
+			   " WHERE s.run = ? ORDER BY c.position, s.sw, s.cs",
 			   SQL_VALUES(sql_text(calibration->run)));
 
 	while (whole && query_next(&leds))
 		whole = load_led(&leds, calibration);
 	TRY(query_close(&leds, err));
-	if (whole && calibration->chip_count > 0)
+	if (!whole)
+		return FAILURE(err, STATUS_INPUT,
+			       "%s is damaged: run %s has an LED outside its chip", sql_path(sql),
+			       calibration->run);
+	if (calibration->chip_count > 0)
 		return STATUS_OK;
 	return FAILURE(err, STATUS_INPUT,
 		       "%s has no calibration: its latest attempt, number %u, did not run the "

@@ -1,4 +1,4 @@
-/* A calibration in the store: one packed column of each LED's row, and the way back from it. */
+/* A calibration in the store: the way in, and the way back. */
 #ifndef DB_CALIBRATION_H
 #define DB_CALIBRATION_H
 
@@ -7,13 +7,17 @@
 #include "run/record.h"
 
 /*
- * NULL unless the LED's settings were measured. The `calibrations` view unpacks it.
+ * An LED's share of led_row.state, where it costs two bytes; 0 unless its settings were measured.
+ * The `calibrations` view unpacks it.
  *
- *   bits 0-7   PWM
- *   bits 8-15  GCC
- *   bits 16-30 its first reading, in tenths of a percent of the target
+ *   bits 6-13  PWM
+ *   bits 14-22 its first reading, in quarters of a percent of the target, from 36 %
  */
-struct sql_value calibration_packed(const struct record *record, size_t led);
+int calibration_state(const struct record *record, size_t led);
+
+/* The chips' share. */
+MUST_CHECK enum status calibration_store(struct sql *sql, int64_t run, const struct record *record,
+					 struct error *err);
 
 /* The settings of a run that passed. */
 struct calibration {

@@ -25,7 +25,7 @@ static inline enum outcome packed_outcome(int64_t packed)
 	return (enum outcome)(packed & 7);
 }
 
-/* The bits of led_row.state. */
+/* The bits of led_row.state. Those from 6 to 22 are described in calibration.h. */
 enum {
 	LED_STATE_OUTCOME = 7,
 	LED_STATE_DETECTED = 8,

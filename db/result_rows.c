@@ -52,16 +52,16 @@ static enum status store_leds(struct sql *sql, int64_t first_row, const struct r
 	for (size_t i = 0; i < record->plan->led_count; i++) {
 		const struct led_result *led = &record->leds[i];
 
-		TRY(sql_run(sql, "INSERT INTO led_row VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-			    SQL_VALUES(sql_int(first_row + (int64_t)i), sql_int(led_state(led)),
+		TRY(sql_run(sql, "INSERT INTO led_row VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+			    SQL_VALUES(sql_int(first_row + (int64_t)i),
+				       sql_int(led_state(led) | calibration_state(record, i)),
 				       measured(led->current_ma, led->current_uncertainty_ma),
 				       measured(led->light_lux, led->light_uncertainty_lux),
 				       led_column(record, MEASURE_LED_CURRENT, i),
 				       led_column(record, MEASURE_LED_MISMATCH, i),
 				       led_column(record, MEASURE_LED_LIGHT, i),
 				       led_column(record, MEASURE_CALIBRATED_CURRENT, i),
-				       led_column(record, MEASURE_CALIBRATED_LIGHT, i),
-				       calibration_packed(record, i)),
+				       led_column(record, MEASURE_CALIBRATED_LIGHT, i)),
 			    err));
 	}
 	return STATUS_OK;
@@ -170,6 +170,7 @@ enum status result_rows_store(struct sql *sql, const struct run_ticket *ticket,
 	TRY(store_verdict(sql, ticket, first_led_row, record, err));
 	TRY(store_leds(sql, first_led_row, record, err));
 	TRY(store_readings(sql, ticket->row, record, err));
+	TRY(calibration_store(sql, ticket->row, record, err));
 	TRY(store_findings(sql, ticket->row, record, err));
 	TRY(store_step_times(sql, ticket->row, record, err));
 	return store_attachments(sql, ticket->row, record, err);

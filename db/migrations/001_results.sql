@@ -116,8 +116,7 @@ CREATE TABLE led_row (
     led_mismatch INTEGER,
     led_light INTEGER,
     calibrated_current INTEGER,
-    calibrated_light INTEGER,
-    calibration INTEGER -- as db/calibration.h describes
+    calibrated_light INTEGER
 );
 
 -- The readings that have no column in led_row, by plan_check.position.
@@ -126,6 +125,14 @@ CREATE TABLE reading (
     position INTEGER NOT NULL,
     packed INTEGER NOT NULL,
     PRIMARY KEY (run_id, position)
+) WITHOUT ROWID;
+
+-- A calibrated chip's GCC for CS1, CS2 and CS3, low byte first. Each PWM is in led_row.state.
+CREATE TABLE chip_setting (
+    run_id INTEGER NOT NULL,
+    chip TEXT NOT NULL,
+    gcc INTEGER NOT NULL,
+    PRIMARY KEY (run_id, chip)
 ) WITHOUT ROWID;
 
 CREATE TABLE finding (
@@ -225,16 +232,16 @@ LEFT JOIN scale s ON s.code = (m.packed >> 3) & 15;
 
 CREATE VIEW calibrations AS
 SELECT r.run, r.serial, p.chip, p.sw, p.cs, p.led, p.colour,
-    (l.calibration >> 8) & 255 AS gcc, l.calibration & 255 AS pwm,
+    (c.gcc >> 8 * ((p.cs - 1) % 3)) & 255 AS gcc, (l.state >> 6) & 255 AS pwm,
     iif(l.calibrated_light IS NULL, 'current', 'light') AS equalised,
-    (l.calibration >> 16) / 10.0 AS before_percent,
+    36 + ((l.state >> 14) & 511) / 4.0 AS before_percent,
     (ifnull(l.calibrated_light, l.calibrated_current) >> 15) * 1e4 / s.divisor AS after_percent,
     r.verdict AS run_verdict
 FROM run_row r
 CROSS JOIN plan_led p ON p.plan_id = r.plan_id
+CROSS JOIN chip_setting c ON c.run_id = r.id AND c.chip = p.chip
 CROSS JOIN led_row l ON l.id = r.first_led_row + p.position
-LEFT JOIN scale s ON s.code = (ifnull(l.calibrated_light, l.calibrated_current) >> 3) & 15
-WHERE l.calibration IS NOT NULL;
+LEFT JOIN scale s ON s.code = (ifnull(l.calibrated_light, l.calibrated_current) >> 3) & 15;
 
 CREATE VIEW findings AS
 SELECT r.run, r.serial, f.cause, f.chip, f.sw, f.cs, f.text, f.advisory, f.position + 1 AS rank

@@ -29,7 +29,6 @@ struct die {
 	struct figure xyz[3];
 
 	double before_percent; /* its first reading, as a share of the target */
-	bool verified;         /* the run's readings are of these settings */
 };
 
 #endif

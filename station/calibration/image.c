@@ -16,6 +16,17 @@ void image_chip_set(struct image_chip *chip, unsigned sw, unsigned cs, uint8_t g
 	chip->pwm[sw - 1][cs - 1] = pwm;
 }
 
+struct image_chip image_chip_of(const struct plan *plan, const struct die *dies, size_t chip)
+{
+	const struct plan_chip *spec = &plan->chips[chip];
+	struct image_chip settings = { .sw_count = spec->sw_count, .cs_count = spec->cs_count };
+
+	for (size_t i = spec->first_led; i < spec->first_led + spec->led_count; i++)
+		image_chip_set(&settings, plan->leds[i].sw, plan->leds[i].cs, dies[i].gcc,
+			       dies[i].pwm);
+	return settings;
+}
+
 size_t image_size(size_t chip_count, size_t positions)
 {
 	return HEADER_SIZE + chip_count * CHIP_HEADER_SIZE + positions + CRC_SIZE;

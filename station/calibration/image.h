@@ -2,6 +2,7 @@
 #ifndef CALIBRATION_IMAGE_H
 #define CALIBRATION_IMAGE_H
 
+#include "calibration/die.h"
 #include "chips/chip.h"
 
 #define IMAGE_VERSION 1
@@ -16,6 +17,9 @@ struct image_chip {
 
 /* Notes one LED's settings. A group with no LED of its own gets the GCC of another. */
 void image_chip_set(struct image_chip *chip, unsigned sw, unsigned cs, uint8_t gcc, uint8_t pwm);
+
+/* That chip's part of the record, from its dies' present settings. */
+struct image_chip image_chip_of(const struct plan *plan, const struct die *dies, size_t chip);
 
 /* Of a record whose chips' matrices have so many positions in all, fitted or not. */
 size_t image_size(size_t chip_count, size_t positions);

@@ -94,7 +94,8 @@ struct record {
 	const struct plan *plan;
 	struct reading *readings;
 	struct led_result *leds;
-	struct die *dies;      /* of each LED, once a calibration has begun; else NULL */
+	struct die *dies; /* of each LED, once a calibration has begun; else NULL */
+	bool calibrated;  /* the calibrate step's readings are in, and are of the dies' settings */
 	bool eeprom_unwritten; /* the run stopped while the calibration was being written */
 	unsigned chip_faults[PLAN_MAX_CHIPS];
 	struct finding *findings;

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "calibration/image.h"
 #include "calibration/solve.h"
 #include "run/judge.h"
 #include "steps/calibrate_review.h"
@@ -110,7 +111,7 @@ static enum status apply_and_read(struct work *work, bool finest, struct error *
 
 	solve_settings(plan, work->dies);
 	for (size_t i = 0; i < plan->chip_count; i++)
-		TRY(write_gcc(work->rig, i, delivery_settings(work->rig->record, i).gcc, err));
+		TRY(write_gcc(work->rig, i, image_chip_of(plan, work->dies, i).gcc, err));
 	for (size_t i = 0; i < plan->chip_count; i++)
 		TRY(ladder_read(&work->ladders[i], work->rig, i, finest, err));
 	if (plan->calibration.by_light)
@@ -274,8 +275,8 @@ static void take_readings(const struct work *work)
 		take_share(work, MEASURE_CALIBRATED_LIGHT, i);
 		if (is_out_of_reach(work, i))
 			work->rig->record->leds[i].miss = MISS_OUT_OF_REACH;
-		work->dies[i].verified = true;
 	}
+	work->rig->record->calibrated = true;
 }
 
 static enum status verify(struct work *work, struct error *err)

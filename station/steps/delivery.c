@@ -2,20 +2,8 @@
 
 #include <stdlib.h>
 
-#include "calibration/die.h"
+#include "calibration/image.h"
 #include "sensors/eeprom.h"
-
-struct image_chip delivery_settings(const struct record *record, size_t chip)
-{
-	const struct plan *plan = record->plan;
-	const struct plan_chip *spec = &plan->chips[chip];
-	struct image_chip settings = { .sw_count = spec->sw_count, .cs_count = spec->cs_count };
-
-	for (size_t i = spec->first_led; i < spec->first_led + spec->led_count; i++)
-		image_chip_set(&settings, plan->leds[i].sw, plan->leds[i].cs, record->dies[i].gcc,
-			       record->dies[i].pwm);
-	return settings;
-}
 
 static enum status wait_and_look(void *rig, int64_t us, struct error *err)
 {
@@ -32,7 +20,7 @@ enum status delivery_to_eeprom(struct rig *rig, struct error *err)
 	if (!plan->eeprom.fitted)
 		return STATUS_OK;
 	for (size_t i = 0; i < plan->chip_count; i++)
-		chips[i] = delivery_settings(rig->record, i);
+		chips[i] = image_chip_of(plan, rig->record->dies, i);
 
 	const struct eeprom eeprom = { &plan->eeprom,
 				       rig->wiring.buses[plan->eeprom.bus],

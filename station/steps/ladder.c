@@ -15,11 +15,16 @@
 /* Equal light may take far less current than the first that is tried. */
 #define LIGHT_HEADROOM 8
 
+static double rung_ma(const struct ladder *ladder, size_t rung)
+{
+	return fmax(ldexp(ladder->top_ma, -(int)rung), ladder->bottom_ma);
+}
+
 static size_t rung_for(const struct ladder *ladder, double current_ma)
 {
 	size_t rung = 0;
 
-	while (rung + 1 < ladder->count && ldexp(ladder->top_ma, -(int)rung) > WEAKEST * current_ma)
+	while (rung + 1 < ladder->count && rung_ma(ladder, rung) > WEAKEST * current_ma)
 		rung++;
 	return rung;
 }
@@ -29,7 +34,7 @@ static double full_ma(const struct plan *plan, const struct plan_chip *chip)
 	return part_led_current_ma(chip, plan->calibration.max_gcc, PWM_FULL);
 }
 
-/* Leaves the apertures out. The top is a little low, for the rounding of the settings. */
+/* Leaves the apertures out. The rungs are a little low, for the rounding of the settings. */
 static struct ladder span_targets(const struct plan *plan, const struct plan_chip *chip)
 {
 	double most_ma = 0;
@@ -41,11 +46,16 @@ static struct ladder span_targets(const struct plan *plan, const struct plan_chi
 		most_ma = fmax(most_ma, target_ma);
 		least_ma = fmin(least_ma, target_ma);
 	}
+	if (plan->calibration.by_light)
+		least_ma /= LIGHT_HEADROOM;
 
-	struct ladder ladder = { .top_ma = 0.98 * WEAKEST * most_ma, .count = LADDER_RUNGS };
+	struct ladder ladder = {
+		.top_ma = 0.98 * WEAKEST * most_ma,
+		.bottom_ma = 0.98 * WEAKEST * least_ma,
+		.count = LADDER_RUNGS,
+	};
 
-	ladder.count =
-		rung_for(&ladder, least_ma / (plan->calibration.by_light ? LIGHT_HEADROOM : 1)) + 1;
+	ladder.count = rung_for(&ladder, least_ma) + 1;
 	return ladder;
 }
 
@@ -54,7 +64,7 @@ static void choose_apertures(struct ladder *ladder, const struct plan *plan,
 			     const struct plan_chip *chip)
 {
 	for (size_t rung = 0; rung < ladder->count; rung++) {
-		const double current_ma = ldexp(ladder->top_ma, -(int)rung);
+		const double current_ma = rung_ma(ladder, rung);
 		struct pulse pulse = part_pulse(chip, plan->calibration.max_gcc);
 
 		pulse.peak_ma *= STRONGEST;
@@ -81,7 +91,7 @@ struct ladder *ladders_new(const struct plan *plan)
 	for (size_t i = 0; ladders && i < plan->chip_count; i++) {
 		ladders[i] = span_targets(plan, &plan->chips[i]);
 		if (i > 0 && ladders[i].top_ma == ladders[i - 1].top_ma &&
-		    ladders[i].count == ladders[i - 1].count &&
+		    ladders[i].bottom_ma == ladders[i - 1].bottom_ma &&
 		    pulse_alike(&plan->chips[i], &plan->chips[i - 1]))
 			ladders[i] = ladders[i - 1];
 		else

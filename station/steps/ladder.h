@@ -12,6 +12,7 @@
  */
 struct ladder {
 	double top_ma;
+	double bottom_ma; /* the last rung goes no lower */
 	size_t count;
 	struct aperture careful[LADDER_RUNGS];
 	struct aperture finest[LADDER_RUNGS];

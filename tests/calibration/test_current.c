@@ -12,7 +12,7 @@
 
 #define CHIP(part, address, keys)                                                                  \
 	"[chip U1]\npart = " part "\nbus = board\naddress = " address "\n" keys "\n[calibration]"  \
-										"\n"
+	"\n"
 
 #define PLAIN_3733 CHIP("IS31FL3733", "0x50", "resistor = 20k")
 #define UNSCANNED_3758 CHIP("IS31FL3758", "0x10", "resistor = 15k\nrows = 0\ngcc = 128")
@@ -186,9 +186,16 @@ static void a_stuck_pwm_bit_is_caught_by_the_second_measurement(void)
 	struct station station;
 
 	open_calibrating(&station, UNSCANNED_3758 "target = 20 mA", NULL, 1);
-	station_insert(&station, "pwm_bit:U1:5");
-	EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, NULL);
+	station_insert(&station, "pwm_bit:U1:4");
+	REQUIRE(EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, NULL));
 	CU_ASSERT(strcmp(station.record->findings[0].cause, "calibration_missed") == 0);
+	for (size_t i = 0; i < station.plan->led_count; i++) {
+		const struct die *die = &station.record->dies[i];
+		const double off = fabs(true_percent(&station, i, die->gcc, die->pwm) - 100);
+
+		CHECK(station.record->leds[i].outcome == OUTCOME_FAIL ? off > 1 : off < 2.5,
+		      "LED %zu is %.2f %% off", i, off);
+	}
 	station_close(&station);
 }
 
@@ -230,7 +237,7 @@ static void a_miss_is_corrected_and_only_the_last_measurement_counts(void)
 	meddler = (struct meddler){ &station, 0, 2 };
 	station_insert(&station, " ");
 	EXPECT_VERDICT(station_run(&station), VERDICT_ABORTED, NULL);
-	CU_ASSERT(!station.record->dies[0].verified);
+	CU_ASSERT(!station.record->calibrated);
 	station_close(&station);
 }
 

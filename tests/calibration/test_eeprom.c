@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "calibration/die.h"
+#include "calibration/image.h"
 #include "run/bring_up.h"
 #include "steps/delivery.h"
 #include "tests/support/station.h"

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import struct
 import subprocess
 import zlib
@@ -122,4 +123,5 @@ def test_the_report_shows_the_spread_before_and_after(station):
                             " max(after_percent) FROM calibrations")
     assert spans[1] - spans[0] > 4 > 2 > spans[3] - spans[2]
     page = station.run("report", "SN1").stdout
-    assert f"<b>Before</b> {spans[0]:.1f} to {spans[1]:.1f} %" in page and "<b>After</b>" in page
+    shown = re.findall(r"<b>(?:Before|After)</b> ([0-9.]+) to ([0-9.]+) %", page)
+    assert [float(end) for pair in shown for end in pair] == pytest.approx(spans, abs=0.06)

@@ -117,11 +117,11 @@ struct record *results_good_record(struct results *results)
 	}
 	record->dies = calloc(results->plan.led_count, sizeof(*record->dies));
 	REQUIRE(record->dies);
+	record->calibrated = true;
 	for (size_t i = 0; i < results->plan.led_count; i++)
 		record->dies[i] = (struct die){ .gcc = 230,
 						.pwm = (uint8_t)(255 - i / 8),
-						.before_percent = 93 + (double)i / 16,
-						.verified = true };
+						.before_percent = 93 + (double)i / 16 };
 	for (size_t i = 0; i < results->plan.led_count; i++)
 		record->leds[i] = (struct led_result){
 			.detected = true,
