@@ -5,7 +5,7 @@
 
 #include "calibration/solve.h"
 
-#define CAREFUL_SHARE 0.01
+#define CAREFUL_SHARE 0.0098
 #define FINEST_SHARE 0.005
 
 /* How far an LED may be from what is expected of it. */
