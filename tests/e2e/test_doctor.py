@@ -258,6 +258,14 @@ def test_the_led_stays_lit_and_watched_until_the_end(station, ending):
     site.assert_left_safe()
 
 
+def test_a_terminal_is_told_how_to_switch_off(station, terminal):
+    process = station.start("doctor", *station.simulated(), "--light", "D37", **terminal.streams)
+    terminal.expect("press Enter")
+    assert "is lit" in terminal.shown and process.poll() is None
+    terminal.type(b"\r")
+    assert process.wait(DEADLINE_S) == 0
+
+
 def test_seconds_outlast_the_end_of_input(station):
     light(station, "D37", "--seconds", "1", "--trace", "wires.vcd")
     last_tick = re.findall(r"(?m)^#(\d+)", (station.folder / "wires.vcd").read_text())[-1]
