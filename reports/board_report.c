@@ -302,9 +302,9 @@ static enum status print_page(struct sql *sql, const struct query *run, struct s
 	TRY(print_findings(&section, true, err));
 	TRY(section_led_map(&section, err));
 	TRY(section_readings(&section, err));
-	TRY(section_calibration(&section, err));
 	TRY(print_earlier_attempts(&section, board, err));
 	html_print(out, "<div class='tiles'>\n");
+	TRY(section_calibration(&section, err));
 	TRY(section_heat_maps(&section, err));
 	TRY(section_ghost(&section, err));
 	TRY(section_breath(&section, err));

@@ -22,9 +22,9 @@ static inline struct query section_query(const struct section *section, const ch
 /* Each writes nothing if the run measured nothing of the kind. */
 MUST_CHECK enum status section_led_map(const struct section *section, struct error *err);
 MUST_CHECK enum status section_readings(const struct section *section, struct error *err);
-MUST_CHECK enum status section_calibration(const struct section *section, struct error *err);
 
 /* Tiles, each of which fills half the width of the page or all of it. */
+MUST_CHECK enum status section_calibration(const struct section *section, struct error *err);
 MUST_CHECK enum status section_heat_maps(const struct section *section, struct error *err);
 MUST_CHECK enum status section_ghost(const struct section *section, struct error *err);
 MUST_CHECK enum status section_breath(const struct section *section, struct error *err);

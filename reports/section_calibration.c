@@ -1,76 +1,98 @@
 /* The spread of a board's LEDs before and after calibration, and the settings that did it. */
 #include <math.h>
 
+#include "reports/chart.h"
 #include "reports/html.h"
 #include "reports/section.h"
 
-#define BINS 80
-#define BIN_WIDTH 5
-#define BAR_HEIGHT 44
-#define TICKS 4 /* either side of the target */
+/* A first reading is stored to a quarter of a percent, so a bin is a whole number of those. */
+#define GRAIN 0.25
+#define MOST_BINS 81
+
+static const char summary_read[] =
+	"SELECT equalised, run_verdict = 'PASS', min(before_percent), max(before_percent),"
+	" min(after_percent), max(after_percent), (SELECT min(low) FROM measurements WHERE run = ?1"
+	"  AND measure = 'calibrated_' || equalised), (SELECT max(high) FROM measurements"
+	"  WHERE run = ?1 AND measure = 'calibrated_' || equalised)"
+	" FROM calibrations WHERE run = ?1 GROUP BY equalised";
 
 enum {
-	BEFORE,
-	AFTER
+	EQUALISED,
+	PASSED,
+	LEAST_BEFORE,
+	MOST_BEFORE,
+	LEAST_AFTER,
+	MOST_AFTER,
+	LOW,
+	HIGH,
 };
 
+/* Both charts have the same bins, with the middle one on the target. */
 struct spread {
-	double least;
-	double most;
-	unsigned bins[BINS];
-	unsigned fullest;
+	struct axis axis;
+	double bin_width;
+	unsigned counts[2][MOST_BINS]; /* before, after */
+	unsigned fullest[2];
 };
 
-/* The axis runs this far either side of 100 %. What lies beyond falls in the end bins. */
-static double axis_reach(const struct spread spreads[2])
+static enum status fill_bins(const struct section *section, const struct query *summary,
+			     struct spread *spread, struct error *err)
 {
-	const double far = fmax(100 - fmin(spreads[BEFORE].least, spreads[AFTER].least),
-				fmax(spreads[BEFORE].most, spreads[AFTER].most) - 100);
+	double reach = 1;
 
-	return TICKS * fmin(fmax(1, ceil(far / TICKS)), 25);
-}
+	for (int column = LEAST_BEFORE; column <= HIGH; column++)
+		reach = fmax(reach, fabs(query_real(summary, column) - 100));
+	reach = 1.1 * fmin(reach, 90);
+	spread->axis = axis_between(100 - reach, 100 + reach, 7, "% of the target");
+	spread->bin_width = GRAIN * ceil(2 * reach / MOST_BINS / GRAIN);
 
-static enum status fill_bins(const struct section *section, struct spread spreads[2], double reach,
-			     struct error *err)
-{
 	struct query leds = section_query(
 		section, "SELECT before_percent, after_percent FROM calibrations WHERE run = ?1");
 
 	while (query_next(&leds)) {
-		for (int i = BEFORE; i <= AFTER; i++) {
-			const double place = (query_real(&leds, i) - 100 + reach) / (2 * reach);
-			unsigned *bin =
-				&spreads[i].bins[(size_t)fmin(fmax(place * BINS, 0), BINS - 1)];
+		for (int i = 0; i < 2; i++) {
+			const double bin = floor((query_real(&leds, i) - 100) / spread->bin_width +
+						 MOST_BINS / 2.0);
+			unsigned *count =
+				&spread->counts[i][(size_t)fmin(fmax(bin, 0), MOST_BINS - 1)];
 
-			if (++*bin > spreads[i].fullest)
-				spreads[i].fullest = *bin;
+			if (++*count > spread->fullest[i])
+				spread->fullest[i] = *count;
 		}
 	}
 	return query_close(&leds, err);
 }
 
-static void draw_spread(FILE *out, const char *name, const struct spread *spread, double reach)
+static void begin_tile(FILE *out, const struct query *summary, const struct spread *spread,
+		       bool after)
 {
+	const struct chart chart = {
+		.out = out,
+		.width = CHART_HALF,
+		.height = 130,
+		.x = spread->axis,
+		.y = axis_around(0, fmax(3, spread->fullest[after]), 3, "LEDs"),
+	};
+
 	html_print(out,
-		   "<figure><figcaption><b>%s</b> %.1f to %.1f %%</figcaption>"
-		   "<svg class='histogram' viewBox='-20 0 %d %d' role='img' aria-label='%s'>",
-		   name, spread->least, spread->most, BINS * BIN_WIDTH + 40, BAR_HEIGHT + 16, name);
-	for (int i = 0; i < BINS; i++) {
-		const double height =
-			fmax(1.5, BAR_HEIGHT * spread->bins[i] / (double)spread->fullest);
+		   "<section class='half'>\n<div class='heading'><h2>%s calibration</h2>"
+		   "<p class='quiet'>%.1f to %.1f %%</p></div>\n",
+		   after ? "After" : "Before",
+		   query_real(summary, after ? LEAST_AFTER : LEAST_BEFORE),
+		   query_real(summary, after ? MOST_AFTER : MOST_BEFORE));
+	chart_begin(&chart, "How many LEDs lie how far from their target");
+	for (int i = 0; i < MOST_BINS; i++) {
+		const double from = 100 + (i - MOST_BINS / 2.0) * spread->bin_width;
 
-		if (spread->bins[i] > 0)
-			html_print(out, "<rect x='%d' y='%.1f' width='%d' height='%.1f'/>",
-				   i * BIN_WIDTH, BAR_HEIGHT - height, BIN_WIDTH, height);
+		if (spread->counts[after][i] > 0)
+			chart_box(&chart, (struct point){ from, 0 },
+				  (struct point){ from + spread->bin_width,
+						  spread->counts[after][i] },
+				  "bar", NULL);
 	}
-	html_print(out, "<path d='M0 %dH%d'/>", BAR_HEIGHT, BINS * BIN_WIDTH);
-	for (int tick = -TICKS; tick <= TICKS; tick++) {
-		const int x = (tick + TICKS) * BINS * BIN_WIDTH / (2 * TICKS);
-
-		html_print(out, "<path d='M%d %dv3'/><text x='%d' y='%d'>%g</text>", x, BAR_HEIGHT,
-			   x, BAR_HEIGHT + 14, 100 + tick * reach / TICKS);
-	}
-	html_print(out, "</svg></figure>\n");
+	for (int column = LOW; after && column <= HIGH; column++)
+		chart_upright(&chart, query_real(summary, column), "spec", "limit");
+	chart_end(&chart);
 }
 
 static enum status print_settings(const struct section *section, struct error *err)
@@ -80,41 +102,35 @@ static enum status print_settings(const struct section *section, struct error *e
 			 " FROM calibrations WHERE run = ?1 GROUP BY chip");
 
 	while (query_next(&chips))
-		html_print(section->out, " %s: GCC%s; PWM %s to %s.", query_text(&chips, 0),
+		html_print(section->out, "%s: GCC%s; PWM %s to %s. ", query_text(&chips, 0),
 			   query_text(&chips, 1), query_text(&chips, 2), query_text(&chips, 3));
 	return query_close(&chips, err);
 }
 
-static enum status print_section(const struct section *section, const struct query *summary,
-				 struct error *err)
+static enum status print_tiles(const struct section *section, const struct query *summary,
+			       struct error *err)
 {
-	struct spread spreads[2] = {
-		[BEFORE] = { .least = query_real(summary, 1), .most = query_real(summary, 2) },
-		[AFTER] = { .least = query_real(summary, 3), .most = query_real(summary, 4) },
-	};
-	const double reach = axis_reach(spreads);
+	struct spread spread = { 0 };
 	FILE *out = section->out;
 
-	TRY(fill_bins(section, spreads, reach, err));
-	html_print(out, "<section>\n<h2>Calibration</h2>\n<div class='columns even'>\n");
-	draw_spread(out, "Before", &spreads[BEFORE], reach);
-	draw_spread(out, "After", &spreads[AFTER], reach);
-	html_print(out, "</div>\n<p class='quiet'>Each LED's %s, in percent of its target.",
-		   query_text(summary, 0));
+	TRY(fill_bins(section, summary, &spread, err));
+	begin_tile(out, summary, &spread, false);
+	html_print(out, "<p class='caption'>Each LED's %s.</p>\n</section>\n",
+		   query_text(summary, EQUALISED));
+	begin_tile(out, summary, &spread, true);
+	html_print(out, "<p class='caption'>");
 	TRY(print_settings(section, err));
 	html_print(out, "%s</p>\n</section>\n",
-		   query_int(summary, 5) ? "" : " The run did not pass, so this is not for use.");
+		   query_int(summary, PASSED) ? ""
+					      : "The run did not pass, so this is not for use.");
 	return STATUS_OK;
 }
 
 enum status section_calibration(const struct section *section, struct error *err)
 {
-	struct query summary = section_query(
-		section, "SELECT equalised, min(before_percent), max(before_percent),"
-			 " min(after_percent), max(after_percent), run_verdict = 'PASS'"
-			 " FROM calibrations WHERE run = ?1 GROUP BY equalised");
+	struct query summary = section_query(section, summary_read);
 	const enum status status =
-		query_next(&summary) ? print_section(section, &summary, err) : STATUS_OK;
+		query_next(&summary) ? print_tiles(section, &summary, err) : STATUS_OK;
 
 	return query_close_after(&summary, status, err);
 }

@@ -63,15 +63,20 @@ static struct ladder span_targets(const struct plan *plan, const struct plan_chi
 static void choose_apertures(struct ladder *ladder, const struct plan *plan,
 			     const struct plan_chip *chip)
 {
+	/* LEDs of unlike PWM cannot take over from each other. */
+	const struct short_cuts cuts = { taper_suits(&plan->buses[plan->supply.bus]), 1 };
+
 	for (size_t rung = 0; rung < ladder->count; rung++) {
 		const double current_ma = rung_ma(ladder, rung);
+		const struct aperture_goal goal = { CAREFUL_SHARE * current_ma, INFINITY };
 		struct pulse pulse = part_pulse(chip, plan->calibration.max_gcc);
 
 		pulse.peak_ma *= STRONGEST;
 		pulse.duty = current_ma / pulse.peak_ma;
-		ladder->careful[rung] = aperture_choose(
-			&plan->supply, pulse,
-			(struct aperture_goal){ CAREFUL_SHARE * current_ma, INFINITY });
+		ladder->careful[rung] = aperture_choose(&plan->supply, pulse, goal);
+		if (plan->careful ||
+		    !aperture_fit(&plan->supply, pulse, goal, cuts, &ladder->tapered[rung]))
+			ladder->tapered[rung] = (struct aperture){ 0 };
 		ladder->finest[rung] = aperture_choose(
 			&plan->supply, pulse,
 			(struct aperture_goal){ FINEST_SHARE * current_ma, INFINITY });
@@ -114,14 +119,15 @@ double ladder_error_percent(const struct ladder *ladder, double current_ma, bool
 
 static bool stands_on(const struct ladder *ladder, size_t rung, const struct die *die)
 {
-	return die->due && rung_for(ladder, die->ma_per_step * die->gcc * die->pwm) == rung;
+	return isnan(die->current_ma.value) &&
+	       rung_for(ladder, die->ma_per_step * die->gcc * die->pwm) == rung;
 }
 
+/* Reads the rung's dies that have no reading. A broken stream leaves one without. */
 static enum status read_rung(const struct ladder *ladder, struct rig *rig,
-			     const struct plan_chip *chip, size_t rung, bool finest,
-			     struct error *err)
+			     const struct plan_chip *chip, size_t rung,
+			     const struct aperture *aperture, struct error *err)
 {
-	const struct aperture *aperture = aperture_at(ladder, rung, finest);
 	const size_t end = chip->first_led + chip->led_count;
 	struct die *dies = rig->record->dies;
 	struct meter meter = { .rig = rig };
@@ -149,7 +155,16 @@ static enum status read_rung(const struct ladder *ladder, struct rig *rig,
 enum status ladder_read(const struct ladder *ladder, struct rig *rig, size_t chip, bool finest,
 			struct error *err)
 {
-	for (size_t rung = 0; rung < ladder->count; rung++)
-		TRY(read_rung(ladder, rig, &rig->plan->chips[chip], rung, finest, err));
+	const struct plan_chip *spec = &rig->plan->chips[chip];
+
+	for (size_t i = spec->first_led; i < spec->first_led + spec->led_count; i++) {
+		if (rig->record->dies[i].due)
+			rig->record->dies[i].current_ma.value = NAN;
+	}
+	for (size_t rung = 0; rung < ladder->count; rung++) {
+		if (!finest && ladder->tapered[rung].taps > 0)
+			TRY(read_rung(ladder, rig, spec, rung, &ladder->tapered[rung], err));
+		TRY(read_rung(ladder, rig, spec, rung, aperture_at(ladder, rung, finest), err));
+	}
 	return STATUS_OK;
 }

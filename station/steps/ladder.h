@@ -14,6 +14,7 @@ struct ladder {
 	double top_ma;
 	double bottom_ma; /* the last rung goes no lower */
 	size_t count;
+	struct aperture tapered[LADDER_RUNGS]; /* as good as the next, and quicker; or all zeros */
 	struct aperture careful[LADDER_RUNGS];
 	struct aperture finest[LADDER_RUNGS];
 };

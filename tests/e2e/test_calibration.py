@@ -111,7 +111,7 @@ def test_what_is_not_there_is_refused(station, terminal):
     assert "csv, c, bin" in station.run("calibration", "SN1", "--format=hex", code=2).stderr
     assert "-o FILE" in station.run("calibration", "SN1", "--format=bin", code=2,
                                     stdout=terminal.device).stderr
-    assert "<h2>Calibration" not in station.run("report", "SN1").stdout
+    assert "After calibration" not in station.run("report", "SN1").stdout
     station.test("SN1", fixture="calibrated")
     assert "--board" in station.run("calibration", "SN1", code=2).stderr
     assert station.run("calibration", "SN1", "--board=calibrated").stdout.count("\n") == 193
@@ -123,5 +123,5 @@ def test_the_report_shows_the_spread_before_and_after(station):
                             " max(after_percent) FROM calibrations")
     assert spans[1] - spans[0] > 4 > 2 > spans[3] - spans[2]
     page = station.run("report", "SN1").stdout
-    shown = re.findall(r"<b>(?:Before|After)</b> ([0-9.]+) to ([0-9.]+) %", page)
+    shown = re.findall(r" calibration</h2><p class='quiet'>([0-9.]+) to ([0-9.]+) %", page)
     assert [float(end) for pair in shown for end in pair] == pytest.approx(spans, abs=0.06)
