@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/version.h"
+#include "db/series.h"
 
 #define FNV_OFFSET UINT64_C(0xcbf29ce484222325)
 #define FNV_PRIME UINT64_C(0x100000001b3)
@@ -109,14 +110,14 @@ static void put_led(struct sink *sink, const struct plan *plan, size_t index)
 		       sql_real(led->y)));
 }
 
-static void put_check(struct sink *sink, const struct plan *plan, size_t index)
+static void put_check(struct sink *sink, const struct plan *plan, size_t index, size_t series)
 {
 	const struct plan_check *check = &plan->checks[index];
 	const struct plan_limit *limit = check->limit;
 	const struct measure *measure = measure_info(check->measure);
 	const struct plan_led *led = check->led == PLAN_NONE ? NULL : &plan->leds[check->led];
 
-	put(sink, "INSERT INTO plan_check VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	put(sink, "INSERT INTO plan_check VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 	    SQL_VALUES(sql_int(sink->id), sql_int((int64_t)index),
 		       sql_text(step_name(measure->step)), sql_text(measure->name),
 		       led ? sql_int((int64_t)check->led) : sql_null(),
@@ -125,14 +126,16 @@ static void put_check(struct sink *sink, const struct plan *plan, size_t index)
 		       colour_name(plan, led ? led->colour : check->colour),
 		       sql_nonzero(check->engine), sql_text(limit->percent ? "%" : measure->unit),
 		       sql_real(limit->low), sql_real(limit->high), sql_real(limit->warn_low),
-		       sql_real(limit->warn_high)));
+		       sql_real(limit->warn_high), sql_int((int64_t)series)));
 }
 
 static void put_plan(struct sink *sink, const struct plan *plan)
 {
 	static const char *const roles[SOURCE_COUNT] = { "fixture", "board", "leds", "limits" };
 	const struct file_version limits = version_of(&plan->sources[SOURCE_LIMITS]);
+	struct series_index series;
 
+	series_index_build(&series, plan);
 	put(sink, "INSERT INTO plan_version VALUES (?, ?, ?, ?, ?, ?)",
 	    SQL_VALUES(sql_int(sink->id), sql_int((int64_t)sink->digest),
 		       sql_text(plan->board_name), sql_text(plan->fixture_name),
@@ -150,7 +153,7 @@ static void put_plan(struct sink *sink, const struct plan *plan)
 	for (size_t i = 0; i < plan->led_count; i++)
 		put_led(sink, plan, i);
 	for (size_t i = 0; i < plan->check_count; i++)
-		put_check(sink, plan, i);
+		put_check(sink, plan, i, series_of(&series, i));
 }
 
 enum status plan_rows_store(struct sql *sql, const struct plan *plan, int64_t *id,

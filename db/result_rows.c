@@ -5,6 +5,7 @@
 #include "db/calibration.h"
 #include "db/packed.h"
 #include "db/plan_rows.h"
+#include "db/series.h"
 
 static struct sql_value milliseconds(double seconds)
 {
@@ -171,6 +172,7 @@ enum status result_rows_store(struct sql *sql, const struct run_ticket *ticket,
 	TRY(store_leds(sql, first_led_row, record, err));
 	TRY(store_readings(sql, ticket->row, record, err));
 	TRY(calibration_store(sql, ticket->row, record, err));
+	TRY(series_store(sql, ticket->row, record, err));
 	TRY(store_findings(sql, ticket->row, record, err));
 	TRY(store_step_times(sql, ticket->row, record, err));
 	return store_attachments(sql, ticket->row, record, err);

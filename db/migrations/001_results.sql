@@ -73,6 +73,7 @@ CREATE TABLE plan_check (
     high REAL,
     warn_low REAL,
     warn_high REAL,
+    series INTEGER NOT NULL, -- see db/series.h
     PRIMARY KEY (plan_id, position)
 ) WITHOUT ROWID;
 
@@ -133,6 +134,19 @@ CREATE TABLE chip_setting (
     chip TEXT NOT NULL,
     gcc INTEGER NOT NULL,
     PRIMARY KEY (run_id, chip)
+) WITHOUT ROWID;
+
+-- Each series' finite readings, less those of open and shorted LEDs. One reading has only a mean.
+CREATE TABLE series_summary (
+    run_id INTEGER NOT NULL,
+    series INTEGER NOT NULL,
+    count INTEGER NOT NULL,
+    failed INTEGER NOT NULL,
+    mean REAL NOT NULL,
+    squares REAL,
+    least REAL,
+    most REAL,
+    PRIMARY KEY (run_id, series)
 ) WITHOUT ROWID;
 
 CREATE TABLE finding (
