@@ -5,6 +5,7 @@
 #define SCALE_SHIFT 3
 #define UNCERTAINTY_SHIFT 7
 #define VALUE_SHIFT 15
+#define BARE_SHIFT 4
 #define NO_VALUE 15
 #define NO_UNCERTAINTY 255
 
@@ -55,4 +56,16 @@ double packed_value(int64_t packed)
 	const double divisor = divisors[(packed >> SCALE_SHIFT) & NO_VALUE];
 
 	return (double)(packed >> VALUE_SHIFT) * COARSEST_STEP / divisor;
+}
+
+int64_t packed_bare_from(double value, double uncertainty)
+{
+	const int64_t packed = packed_from(value, uncertainty, OUTCOME_NONE);
+
+	return (packed >> VALUE_SHIFT) * (1 << BARE_SHIFT) + ((packed >> SCALE_SHIFT) & NO_VALUE);
+}
+
+double packed_bare_value(int64_t bare)
+{
+	return (double)(bare >> BARE_SHIFT) * COARSEST_STEP / divisors[bare & NO_VALUE];
 }

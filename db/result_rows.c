@@ -16,7 +16,7 @@ static struct sql_value measured(double value, double uncertainty)
 {
 	if (!isfinite(value))
 		return sql_null();
-	return sql_int(packed_from(value, uncertainty, OUTCOME_NONE));
+	return sql_int(packed_bare_from(value, uncertainty));
 }
 
 static struct sql_value judged(const struct reading *reading)

@@ -81,7 +81,7 @@ static void write_flag(struct sheet *sheet, bool known, bool set)
 static void write_packed(struct sheet *sheet, const struct query *row, int column)
 {
 	if (row && !query_is_null(row, column))
-		sheet_number(sheet, number_plain(packed_value(query_int(row, column))));
+		sheet_number(sheet, number_plain(packed_bare_value(query_int(row, column))));
 	else
 		sheet_empty(sheet);
 }

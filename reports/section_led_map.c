@@ -53,7 +53,7 @@ static enum led_mark mark_of(int64_t state)
 
 static double value_at(const struct query *row, int column)
 {
-	return query_is_null(row, column) ? NAN : packed_value(query_int(row, column));
+	return query_is_null(row, column) ? NAN : packed_bare_value(query_int(row, column));
 }
 
 static bool fails_at(const struct query *row, int column)

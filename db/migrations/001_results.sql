@@ -209,10 +209,10 @@ CREATE VIEW led_results AS
 SELECT r.run, r.serial, p.chip, p.sw, p.cs, p.led, p.colour,
     CASE WHEN l.state & 8 THEN (l.state >> 4) & 1 END AS open,
     CASE WHEN l.state & 8 THEN (l.state >> 5) & 1 END AS short,
-    (l.current_ma >> 15) * 1e4
-        / (SELECT divisor FROM scale WHERE code = (l.current_ma >> 3) & 15) AS current_ma,
-    (l.light_lux >> 15) * 1e4
-        / (SELECT divisor FROM scale WHERE code = (l.light_lux >> 3) & 15) AS light_lux,
+    (l.current_ma >> 4) * 1e4
+        / (SELECT divisor FROM scale WHERE code = l.current_ma & 15) AS current_ma,
+    (l.light_lux >> 4) * 1e4
+        / (SELECT divisor FROM scale WHERE code = l.light_lux & 15) AS light_lux,
     o.verdict, o.marginal
 FROM run_row r
 CROSS JOIN plan_led p ON p.plan_id = r.plan_id
