@@ -21,7 +21,7 @@ PROJECT_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Istation -pthread $(WARNINGS) \
 LIBS := $(shell pkg-config --libs $(MODULES) 2>/dev/null) -lcsv -lm -pthread
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
-SOURCES := $(wildcard station/*/*.c db/*.c reports/*.c)
+SOURCES := $(wildcard station/*/*.c db/*.c reports/*.c reports/*/*.c)
 ASSETS := $(wildcard db/*.sql db/*/*.sql reports/*.css reports/*.html)
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(ASSETS:%=$(BUILD)/assets/%.o)
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
@@ -29,7 +29,7 @@ SUITES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
 END_TO_END := $(wildcard tests/e2e/test_*.py)
 
 C_FILES := $(wildcard station/*.c tests/*/*.c) $(SOURCES)
-HEADERS := $(wildcard station/*/*.h db/*.h reports/*.h tests/*/*.h)
+HEADERS := $(wildcard station/*/*.h db/*.h reports/*.h reports/*/*.h tests/*/*.h)
 SHELL_FILES = $(shell grep -ls '^.!/bin/sh' scripts/* .ci/run)
 PYTHON_FILES := $(wildcard scripts/*.py tests/*/*.py)
 TIDY_STAMPS := $(C_FILES:%.c=$(BUILD)/tidy/%.ok)
