@@ -96,6 +96,7 @@ sanitize:
 		CFLAGS="-O2 -g -fno-omit-frame-pointer $(SANITIZERS)"
 
 include tests/usb/usb.mk
+include $(wildcard tests/bench/*.mk)
 
 # Lint
 

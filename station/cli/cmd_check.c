@@ -3,6 +3,7 @@
 #include "cli/plan_view.h"
 #include "cli/review.h"
 #include "cli/terminal.h"
+#include "line/forecast.h"
 
 /* With mistakes there is no plan, and only JSON has anything to add to them. */
 static enum status show_plan(const struct arguments *arguments, const struct plan *plan,
@@ -28,6 +29,10 @@ static int run(const struct arguments *arguments, const char *operand)
 	struct error err;
 	const char *path = option_text(arguments, OPTION_FIXTURE);
 	const int reviewed = conclude(review_fixture(path, &plan, &remarks, &err), &err);
+
+	if (plan)
+		forecast_cycle_time(plan, &remarks);
+
 	const int shown = conclude(show_plan(arguments, plan, &remarks, &err), &err);
 
 	(void)operand;

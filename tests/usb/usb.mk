@@ -3,7 +3,7 @@
 STANDIN := $(BUILD)/tests/usb/libusb-1.0.so.0
 STANDIN_SOURCES := $(filter-out tests/usb/test_% tests/usb/hosts.c,$(wildcard tests/usb/*.c))
 STANDIN_NEEDS := $(filter-out station/bus/usb.c, \
-	$(wildcard $(patsubst %,station/%/*.c,base bus chips sensors setup sim)))
+	$(wildcard $(patsubst %,station/%/*.c,base bus calibration chips sensors setup sim)))
 
 # Python loads the library too, and has no sanitizer's runtime to give it.
 STANDIN_CFLAGS := $(filter-out $(SANITIZERS) --coverage,$(CFLAGS)) -fPIC -fno-semantic-interposition
