@@ -158,6 +158,11 @@ enum status store_open_to_read(const char *path, struct store **store, struct er
 	return keep_if_open(store, prepare_to_read(*store, path, err));
 }
 
+enum status store_check_kind(struct store *store, enum store_kind kind, struct error *err)
+{
+	return check_kind(&store->sql, kind, err);
+}
+
 void store_close(struct store *store)
 {
 	if (!store)

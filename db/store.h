@@ -25,6 +25,10 @@ MUST_CHECK enum status store_open(const char *path, enum store_kind kind, struct
 MUST_CHECK enum status store_open_to_read(const char *path, struct store **store,
 					  struct error *err);
 
+/* STATUS_INPUT if it holds the other kind of run. */
+MUST_CHECK enum status store_check_kind(struct store *store, enum store_kind kind,
+					struct error *err);
+
 void store_close(struct store *store);
 
 /* The connection, for reports to query through db/sql.h. */

@@ -207,6 +207,20 @@ void bench_tell_violation(struct bench *bench, const char *violation)
 	}
 }
 
+struct run_hooks bench_begin_work(struct bench *bench)
+{
+	signals_hold_suspension(true);
+	return bench_hooks(bench);
+}
+
+void bench_end_work(struct bench *bench)
+{
+	progress_erase(&bench->progress);
+	signals_hold_suspension(false);
+	bus_log_flush(&bench->bus_log);
+	bench_tell_violation(bench, socket_violation(bench->socket));
+}
+
 static void tell_stored_late(const struct run_ticket *ticket)
 {
 	say("the result of run %s, which was shown as an error, is stored after all", ticket->run);
@@ -215,23 +229,19 @@ static void tell_stored_late(const struct run_ticket *ticket)
 enum status bench_test(struct bench *bench, const char *serial, struct result *result,
 		       struct error *err)
 {
-	const struct run_hooks hooks = bench_hooks(bench);
+	const struct run_hooks hooks = bench_begin_work(bench);
 	const struct run_ticket *unstored = socket_unstored(bench->socket);
 	const struct run_ticket earlier = unstored ? *unstored : (struct run_ticket){ 0 };
 	struct run_label label = bench->label;
 
 	label.serial = serial;
-	signals_hold_suspension(true);
 
 	const enum status status = socket_test(bench->socket, &label, &hooks, result, err);
 
-	progress_erase(&bench->progress);
-	signals_hold_suspension(false);
-	bus_log_flush(&bench->bus_log);
+	bench_end_work(bench);
 	unstored = socket_unstored(bench->socket);
 	if (earlier.run[0] && !(unstored && strcmp(unstored->run, earlier.run) == 0))
 		tell_stored_late(&earlier);
-	bench_tell_violation(bench, socket_violation(bench->socket));
 	return status;
 }
 

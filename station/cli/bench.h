@@ -57,6 +57,10 @@ void bench_tell_violation(struct bench *bench, const char *violation);
 /* Opens the socket, with its database. From here on a signal is a request to stop. */
 MUST_CHECK enum status bench_open(struct bench *bench, struct error *err);
 
+/* Go round any work on the socket that may power a board. */
+struct run_hooks bench_begin_work(struct bench *bench);
+void bench_end_work(struct bench *bench);
+
 /* As socket_test(), with progress on the terminal and a signal as the way to abort. */
 MUST_CHECK enum status bench_test(struct bench *bench, const char *serial, struct result *result,
 				  struct error *err);

@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "cli/doctor_calibrate.h"
 #include "cli/doctor_light.h"
 #include "cli/doctor_view.h"
 #include "cli/terminal.h"
@@ -34,6 +35,7 @@ static enum status examine(struct bench *bench, const struct hardware *hardware,
 	TRY(examine_fixture(bench->plan, hardware->host, bench_taps(bench).listener, &hooks,
 			    checkup, err));
 	bus_log_flush(&bench->bus_log);
+	doctor_check_calibrations(bench->arguments, bench->plan, checkup);
 	if (checkup->out_of_memory)
 		return OUT_OF_MEMORY(err);
 	if (option_given(bench->arguments, OPTION_JSON))
@@ -76,17 +78,20 @@ static enum status visit_fixture(const struct arguments *arguments, struct check
 static enum status check_companions(const struct arguments *arguments, struct error *err)
 {
 	static const enum option_id needs[][2] = {
-		{ OPTION_SECONDS, OPTION_LIGHT },
-		{ OPTION_LIGHT, OPTION_FIXTURE },
-		{ OPTION_SIMULATE, OPTION_FIXTURE },
+		{ OPTION_SECONDS, OPTION_LIGHT },     { OPTION_LIGHT, OPTION_FIXTURE },
+		{ OPTION_LOAD, OPTION_CALIBRATE },    { OPTION_REFERENCE, OPTION_CALIBRATE },
+		{ OPTION_KNOWN, OPTION_CALIBRATE },   { OPTION_TOLERANCE, OPTION_CALIBRATE },
+		{ OPTION_CALIBRATE, OPTION_FIXTURE }, { OPTION_SIMULATE, OPTION_FIXTURE },
 	};
 
 	for (size_t i = 0; i < COUNT_OF(needs); i++) {
 		const struct option_info *needed = option_info(needs[i][1]);
 
 		if (option_given(arguments, needs[i][0]) && !option_given(arguments, needs[i][1]))
-			return FAILURE(err, STATUS_INPUT, "doctor %s needs %s %s",
-				       option_info(needs[i][0])->name, needed->name, needed->value);
+			return FAILURE(err, STATUS_INPUT, "doctor %s needs %s%s%s",
+				       option_info(needs[i][0])->name, needed->name,
+				       needed->value ? " " : "",
+				       needed->value ? needed->value : "");
 	}
 	return STATUS_OK;
 }
@@ -98,7 +103,9 @@ static int run(const struct arguments *arguments, const char *operand)
 	enum status status = check_companions(arguments, &err);
 
 	(void)operand;
-	if (status == STATUS_OK && option_given(arguments, OPTION_FIXTURE))
+	if (status == STATUS_OK && option_given(arguments, OPTION_CALIBRATE))
+		status = doctor_calibrate(arguments, &err);
+	else if (status == STATUS_OK && option_given(arguments, OPTION_FIXTURE))
 		status = visit_fixture(arguments, &checkup, &err);
 	else if (status == STATUS_OK)
 		status = list_adapters(arguments, &checkup, &err);
@@ -112,10 +119,13 @@ static int run(const struct arguments *arguments, const char *operand)
 const struct command command_doctor = {
 	.name = "doctor",
 	.summary = "List adapters; with a fixture, prove its buses, pins and sensors",
-	.details = "Needs no board and no database, and exits 3 if it finds a fault. Only --light\n"
-		   "powers a board: it lights that LED until Enter, and says what it draws.\n",
+	.details =
+		"Needs no board and no database, and exits 3 if it finds a fault. --light powers\n"
+		"a board: it lights that LED until Enter, and says what it draws. --calibrate\n"
+		"powers a known load or board, and stores what the fixture learns from it.\n",
 	.example = "doctor --fixture fixtures/reference.ini --simulate",
-	.options = FIXTURE_OPTIONS | OPTION_BIT(OPTION_LIGHT) | OPTION_BIT(OPTION_SECONDS),
-	.ignored = BENCH_OPTIONS & ~FIXTURE_OPTIONS,
+	.options = FIXTURE_OPTIONS | OPTION_BIT(OPTION_LIGHT) | OPTION_BIT(OPTION_SECONDS) |
+		   CALIBRATE_OPTIONS,
+	.ignored = BENCH_OPTIONS & ~(FIXTURE_OPTIONS | CALIBRATE_OPTIONS),
 	.run = run,
 };

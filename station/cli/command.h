@@ -23,6 +23,7 @@ extern const struct command command_test;
 extern const struct command command_line;
 extern const struct command command_check;
 extern const struct command command_doctor;
+extern const struct command command_study;
 extern const struct command command_report;
 extern const struct command command_export;
 extern const struct command command_calibration;

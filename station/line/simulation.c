@@ -40,6 +40,12 @@ enum status simulation_insert_board(const struct simulation *simulation, struct 
 				    const char *serial, struct error *err)
 {
 	sim_insert_board(sim, serial);
+	return simulation_plant(simulation, sim, serial, err);
+}
+
+enum status simulation_plant(const struct simulation *simulation, struct sim *sim,
+			     const char *serial, struct error *err)
+{
 	for (size_t i = 0; i < simulation->fault_count; i++) {
 		struct fault fault;
 

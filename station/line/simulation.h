@@ -18,4 +18,8 @@ MUST_CHECK enum status simulation_check(const struct simulation *simulation,
 MUST_CHECK enum status simulation_insert_board(const struct simulation *simulation, struct sim *sim,
 					       const char *serial, struct error *err);
 
+/* Only the faults, for what is in the socket already. */
+MUST_CHECK enum status simulation_plant(const struct simulation *simulation, struct sim *sim,
+					const char *serial, struct error *err);
+
 #endif

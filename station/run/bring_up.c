@@ -122,7 +122,7 @@ static enum status ride_out_inrush(struct rig *rig, struct error *err)
 	return STATUS_OK;
 }
 
-static enum status switch_on(struct rig *rig, struct error *err)
+enum status switch_on(struct rig *rig, struct error *err)
 {
 	const int64_t startup_us = (int64_t)(rig->plan->startup_s * 1e6);
 

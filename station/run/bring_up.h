@@ -13,6 +13,9 @@ MUST_CHECK enum status bring_up_fixture(struct rig *rig, struct error *err);
 /* A station fault unless the supply monitor finds the voltage inside its limits. */
 MUST_CHECK enum status check_supply(struct rig *rig, struct error *err);
 
+/* Switches on whatever is in the socket, and watches its current from then on. */
+MUST_CHECK enum status switch_on(struct rig *rig, struct error *err);
+
 /* Switches on, proves that each chip is there, and starts them. */
 MUST_CHECK enum status bring_up_board(struct rig *rig, struct error *err);
 

@@ -49,12 +49,12 @@ struct trim_standing trim_standing_of(const struct plan *plan, const struct trim
 				      struct trim_item item, int64_t now_ms)
 {
 	static const char *const cures[TRIM_KIND_COUNT] = {
-		[TRIM_CURRENT] = ": run doctor --calibrate --load",
-		[TRIM_POSITIONS] = ": run doctor --calibrate --reference",
-		[TRIM_COLOUR] = ": run doctor --calibrate --known",
+		[TRIM_CURRENT] = "run doctor --calibrate --load",
+		[TRIM_POSITIONS] = "run doctor --calibrate --reference",
+		[TRIM_COLOUR] = "run doctor --calibrate --known",
 	};
 	const struct trim_stamp *stamp = trim_stamp_of(trim, item);
-	struct trim_standing standing = { .state = TRIM_BARS };
+	struct trim_standing standing = { .state = TRIM_BARS, .cure = cures[item.kind] };
 	char verdict[96] = "is void, as the files now describe other hardware";
 	char date[48] = "";
 
@@ -68,9 +68,8 @@ struct trim_standing trim_standing_of(const struct plan *plan, const struct trim
 			 plan->calibrations_named ? "is required and has not been learnt"
 						  : "has not been learnt");
 	}
-	snprintf(standing.text, sizeof(standing.text), "the %s calibration (%s)%s %s%s",
-		 trim_kind_name(item.kind), item.subject, date, verdict,
-		 standing.state >= TRIM_DUE_SOON ? cures[item.kind] : "");
+	snprintf(standing.text, sizeof(standing.text), "the %s calibration (%s)%s %s",
+		 trim_kind_name(item.kind), item.subject, date, verdict);
 	return standing;
 }
 
@@ -85,14 +84,14 @@ enum status trim_check(const struct plan *plan, const struct trim *trim, int64_t
 			trim_standing_of(plan, trim, items.each[i], now_ms);
 
 		if (standing.state == TRIM_BARS)
-			return FAILURE(err, STATUS_STATION, "%s", standing.text);
+			return FAILURE(err, STATUS_STATION, "%s; %s", standing.text, standing.cure);
 		unused += standing.state == TRIM_UNUSED;
 	}
 	/* Otherwise a fresh database would be a way round the date. */
 	if (plan->calibration_lasts_s > 0 && items.count > 0 && unused == items.count)
 		return FAILURE(err, STATUS_STATION,
 			       "fixture %s sets calibration_lasts, and has no calibration in this "
-			       "database: run doctor --calibrate",
+			       "database; run doctor --calibrate",
 			       plan->fixture_name);
 	return STATUS_OK;
 }

@@ -13,7 +13,8 @@ enum trim_state {
 
 struct trim_standing {
 	enum trim_state state;
-	char text[400]; /* one line: what it is, its dates, and what to do */
+	char text[320];   /* what it is, and its dates */
+	const char *cure; /* how it is learnt */
 };
 
 struct trim_standing trim_standing_of(const struct plan *plan, const struct trim *trim,

@@ -40,13 +40,19 @@ static enum status key_calibrations(const struct key_input *in, struct error *er
 	return STATUS_OK;
 }
 
-static void check_calibrations(struct draft *draft)
+const char *trim_kind_needs(enum trim_kind kind)
 {
 	static const char *const needs[TRIM_KIND_COUNT] = {
 		[TRIM_CURRENT] = "a supply monitor",
 		[TRIM_POSITIONS] = "a supply monitor and a light sensor",
 		[TRIM_COLOUR] = "an OPT4048",
 	};
+
+	return needs[kind];
+}
+
+static void check_calibrations(struct draft *draft)
+{
 	const struct plan *plan = &draft->plan;
 	bool can[TRIM_KIND_COUNT] = {
 		[TRIM_CURRENT] = plan->supply.fitted,
@@ -60,7 +66,7 @@ static void check_calibrations(struct draft *draft)
 			MISTAKE(draft->remarks,
 				section_origin(draft->fixture_section, "calibrations"),
 				"calibrations: %s needs %s; add that, or leave it out",
-				trim_kinds[kind], needs[kind]);
+				trim_kinds[kind], trim_kind_needs(kind));
 	}
 }
 
@@ -77,7 +83,7 @@ static enum status key_method(const struct key_input *in, struct error *err)
 static const struct key fixture_keys[] = {
 	{ "name", key_name, FIELD(plan.fixture_name), .required = "line1-a" },
 	{ "board", key_path, FIELD(board_path), .required = "boards/keyboard.ini" },
-{ "method", key_method, FIELD(plan.careful) },
+	{ "method", key_method, FIELD(plan.careful) },
 	{ "calibration_lasts", key_quantity, FIELD(plan.calibration_lasts_s), .unit = "s",
 	  .least = "1 s", .most = "3660 days" },
 	{ .name = "calibrations", .read = key_calibrations },

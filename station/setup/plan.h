@@ -283,4 +283,7 @@ MUST_CHECK enum status plan_check_serial(const struct plan *plan, const char *se
 const char *pin_role_name(enum pin_role role);
 const char *trim_kind_name(enum trim_kind kind);
 
+/* The hardware without which it cannot be learnt, as in "an OPT4048". */
+const char *trim_kind_needs(enum trim_kind kind);
+
 #endif

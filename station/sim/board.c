@@ -65,11 +65,10 @@ void sim_insert_reference(struct sim *sim, const char *serial)
 
 void sim_insert_load(struct sim *sim, double ohm, double current_ma)
 {
-	const double path_ohm = ohm + sim->plan->supply.shunt_ohm + SWITCH_OHM;
-
 	sim_insert_board(sim, "");
 	sim->board.is_load = true;
-	sim->board.stray_a = ohm > 0 ? sim_supply_v(sim) / path_ohm : current_ma / 1e3;
+	sim->board.load_ohm = ohm > 0 ? ohm + sim->plan->supply.shunt_ohm + SWITCH_OHM : 0;
+	sim->board.stray_a = current_ma / 1e3;
 	sim_wires_refresh(sim);
 }
 
@@ -179,7 +178,10 @@ static double steady_a(const struct sim *sim, double at_ns)
 	const double age_ns = at_ns - (double)sim->board.powered_ns;
 	double chips_a = 0;
 
-	for (size_t i = 0; !sim->board.is_load && i < sim->plan->chip_count; i++)
+	if (sim->board.is_load)
+		return sim->board.stray_a +
+		       (sim->board.load_ohm > 0 ? sim_supply_v(sim) / sim->board.load_ohm : 0);
+	for (size_t i = 0; i < sim->plan->chip_count; i++)
 		chips_a += sim->board.chips[i].rest_a;
 	return sim->board.stray_a + chips_a * (1 + WARM_UP_SHARE * age_ns / (age_ns + WARM_UP_NS));
 }

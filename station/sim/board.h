@@ -20,7 +20,8 @@ struct sim_sda_hold {
 
 struct sim_board {
 	bool inserted;
-	bool is_load; /* it has no chips, and draws only stray_a */
+	bool is_load;    /* it has no chips, and draws only stray_a and through load_ohm */
+	double load_ohm; /* with all that is in series; 0 if there is none */
 	bool powered;
 	bool alive; /* and with enough voltage for the chips */
 	int64_t powered_ns;

@@ -67,7 +67,7 @@ void sim_remove_board(struct sim *sim);
 /* The same, but every LED gives its reel's own colour and light for its current. */
 void sim_insert_reference(struct sim *sim, const char *serial);
 
-/* Puts a resistor, or a current sink if `ohm` is 0, in the board's place. */
+/* Puts a resistor or a current sink in the board's place. The other figure is 0. */
 void sim_insert_load(struct sim *sim, double ohm, double current_ma);
 
 /*

@@ -22,16 +22,6 @@ static bool is_close(const struct record *record, size_t led)
 	return judge_too_close(record, check_of(record->plan, led));
 }
 
-static void keep(struct rig *rig, size_t led, const struct light *light)
-{
-	const double gain = rig_position_gain(rig, led);
-	const double share = light->ripple + rig_position_uncertainty(rig);
-
-	rig->record->leds[led].light_lux = light->lux / gain;
-	rig->record->leds[led].light_uncertainty_lux =
-		(share * light->lux + light->floor_lux) / gain;
-}
-
 static struct figure figure_of(const struct record *record, size_t led)
 {
 	return (struct figure){ record->leds[led].light_lux,
@@ -102,12 +92,14 @@ static enum status take(struct rig *rig, const void *prepared, struct error *err
 	TRY(photometer_zero(&photometer, OPT4_LONGEST_EXPOSURE - 1, err));
 	if (photometer.board_glows)
 		return STATUS_OK;
-	TRY(read_and_derive(&(struct rounds){ &photometer, is_unread, keep, LIGHT_RIPPLE }, err));
+	TRY(read_and_derive(
+		&(struct rounds){ &photometer, is_unread, rounds_keep_light, LIGHT_RIPPLE }, err));
 	for (size_t i = 0; i < rig->plan->led_count; i++) {
 		if (!is_close(rig->record, i))
 			continue;
 		TRY(photometer_zero(&photometer, OPT4_LONGEST_EXPOSURE, err));
-		return read_and_derive(&(struct rounds){ &photometer, is_close, keep, 0 }, err);
+		return read_and_derive(
+			&(struct rounds){ &photometer, is_close, rounds_keep_light, 0 }, err);
 	}
 	return STATUS_OK;
 }

@@ -63,6 +63,16 @@ static enum status read_all(const struct rounds *rounds, enum turn *turns, size_
 	return STATUS_OK;
 }
 
+void rounds_keep_light(struct rig *rig, size_t led, const struct light *light)
+{
+	const double gain = rig_position_gain(rig, led);
+	const double share = light->ripple + rig_position_uncertainty(rig);
+
+	rig->record->leds[led].light_lux = light->lux / gain;
+	rig->record->leds[led].light_uncertainty_lux =
+		(share * light->lux + light->floor_lux) / gain;
+}
+
 enum status rounds_read(const struct rounds *rounds, struct error *err)
 {
 	const struct record *record = rounds->photometer->rig->record;

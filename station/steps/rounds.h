@@ -15,6 +15,9 @@ struct rounds {
 	double ripple; /* the most to allow */
 };
 
+/* A `keep` that puts the light in the record, less the gain of its position. */
+void rounds_keep_light(struct rig *rig, size_t led, const struct light *light);
+
 /* Reads every working LED that is wanted, once. */
 MUST_CHECK enum status rounds_read(const struct rounds *rounds, struct error *err);
 

@@ -1,0 +1,16 @@
+/* A new kind of study is one study_*.c file, a line here and a row in cmd_study.c. */
+#ifndef CLI_STUDY_H
+#define CLI_STUDY_H
+
+#include "cli/options.h"
+
+struct study_kind {
+	const char *name;
+	uint64_t options;  /* those it takes, all of which command_study must list too */
+	uint64_t required; /* those it cannot do without */
+	int (*run)(const struct arguments *arguments); /* returns the exit code */
+};
+
+extern const struct study_kind study_deghost;
+
+#endif
