@@ -60,7 +60,7 @@ static enum status read_pair(struct photometer *photometer, size_t zone, struct 
 		if (plan->leds[i].zone != zone || plan->leds[i].colour != pair->known->colour)
 			continue;
 		gains += rig_position_gain(photometer->rig, i);
-		if (pattern.count < PATTERN_MAX_LEDS && pattern_add(&pattern, plan, i))
+		if (pattern_add(&pattern, plan, i))
 			continue;
 		TRY(add_pattern(photometer, zone, &pattern, pair, err));
 		pattern = (struct pattern){ 1, { (uint16_t)i } };

@@ -92,18 +92,25 @@ static void read_table(const struct plan *plan, const char *path, double *effici
 	text_free(text);
 }
 
-enum status lesson_read_reference(struct lesson *lesson, const struct plan *plan, const char *text,
-				  struct remarks *remarks, struct error *err)
+static enum status check_zones(const struct plan *plan, struct error *err)
 {
-	TRY(lesson_add(lesson, plan, TRIM_POSITIONS, err));
 	for (size_t i = 0; i < plan->led_count; i++) {
 		if (plan->leds[i].zone == PLAN_NONE)
 			return FAILURE(err, STATUS_INPUT,
 				       "%s is in no zone; give every LED one in the map",
 				       phrase_led(plan, i).text);
 	}
+	return STATUS_OK;
+}
+
+enum status lesson_read_reference(struct lesson *lesson, const struct plan *plan, const char *text,
+				  struct remarks *remarks, struct error *err)
+{
+	TRY(lesson_add(lesson, plan, TRIM_POSITIONS, err));
+	TRY(check_zones(plan, err));
 	if (keyword_is(text, "uniform"))
 		return STATUS_OK;
+	/* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a plan always has LEDs */
 	lesson->efficiencies = calloc(plan->led_count, sizeof(*lesson->efficiencies));
 	if (!lesson->efficiencies)
 		return OUT_OF_MEMORY(err);
