@@ -25,6 +25,7 @@ struct line_setup {
 	const struct plan *plans[LINE_MAX_SOCKETS]; /* one for each socket */
 	size_t socket_count;
 	const struct simulation *simulation; /* NULL on real adapters */
+	bool paced;                          /* a simulated test then takes as long as a real one */
 	const char *database;
 	struct run_label label; /* the station, and the operator and lot to begin with */
 	struct taps taps;       /* on the first socket */
@@ -36,7 +37,7 @@ MUST_CHECK enum status line_check(const struct line_setup *setup, struct error *
 
 /*
  * Checks the setup, opens the database and switches every fixture off. One that does not answer
- * is only a notice. Block signals first: the threads inherit the caller's mask.
+ * is only a bulletin. Block signals first: the threads inherit the caller's mask.
  */
 MUST_CHECK enum status line_open(const struct line_setup *setup, struct line **line,
 				 struct error *err);
@@ -65,7 +66,7 @@ struct line_scan {
 
 enum answer_kind {
 	ANSWER_ACCEPTED, /* a board: see `socket`, `job` and `serial` */
-	ANSWER_NOTED,    /* a badge, a lot, a socket's label or ABORT: `text` says what it did */
+	ANSWER_NOTED,    /* a badge, a socket's label or ABORT: `text` says what it did */
 	ANSWER_LATER,    /* offer it again once the line has changed */
 	ANSWER_REFUSED,  /* nothing was started: see `code` and `text` */
 };
@@ -89,6 +90,8 @@ bool line_abort(struct line *line, size_t socket);
 
 /* For boards scanned from now on. NULL or "": nobody. STATUS_INPUT if it is unfit to store. */
 MUST_CHECK enum status line_set_operator(struct line *line, const char *name, struct error *err);
+
+#define LINE_MAX_PLANTED 8
 
 /*
  * Sets the defects, such as "open:U1:3:5", of the next board to be accepted, in place of any set

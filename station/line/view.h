@@ -2,15 +2,15 @@
 #ifndef LINE_VIEW_H
 #define LINE_VIEW_H
 
+#include "line/notice.h"
 #include "line/result.h"
 
 #define LINE_MAX_SOCKETS 16
-#define LINE_MAX_NOTICES 16
+#define LINE_MAX_BULLETINS 16
 #define LINE_TEXT_SIZE 640
 #define LINE_LABEL_MAX_BYTES 128
 
 #define SUMMARY_MAX_FINDINGS 16
-#define SUMMARY_MAX_WARNINGS 4
 
 /* How one job ended. */
 struct summary {
@@ -26,9 +26,10 @@ struct summary {
 	double seconds;
 	size_t finding_count; /* may be more than are kept here */
 	struct finding findings[SUMMARY_MAX_FINDINGS];
-	size_t warning_count;
-	char warnings[SUMMARY_MAX_WARNINGS][LINE_TEXT_SIZE];
+	struct notices warnings;
 };
+
+void summary_make(struct summary *summary, const struct result *result);
 
 enum socket_state {
 	SOCKET_IDLE,    /* free, with no verdict to show */
@@ -60,15 +61,16 @@ struct socket_view {
 	struct summary last;
 };
 
-enum notice_kind {
-	NOTICE_REFUSAL, /* of a scan */
-	NOTICE_WARNING, /* such as a fixture that is not ready */
-	NOTICE_NEWS,    /* such as a new operator */
+enum bulletin_kind {
+	BULLETIN_REFUSAL, /* of a scan */
+	BULLETIN_WARNING, /* such as a fixture that is not ready */
+	BULLETIN_NEWS,    /* such as a new operator */
 };
 
-struct notice {
+/* Something to tell the operator. */
+struct bulletin {
 	uint64_t number; /* from 1 */
-	enum notice_kind kind;
+	enum bulletin_kind kind;
 	const char *code; /* a literal */
 	char text[LINE_TEXT_SIZE];
 	int64_t at_ms;      /* since 1970, UTC */
@@ -94,8 +96,8 @@ struct line_view {
 	bool next_chosen;   /* by its label */
 	uint64_t last_job;
 	struct tally tally;
-	size_t notice_count;
-	struct notice notices[LINE_MAX_NOTICES]; /* the newest first */
+	size_t bulletin_count;
+	struct bulletin bulletins[LINE_MAX_BULLETINS]; /* the newest first */
 	size_t socket_count;
 	struct socket_view sockets[];
 };
