@@ -9,8 +9,8 @@
 #include "setup/names.h"
 
 static const struct command *const commands[] = {
-	&command_test,  &command_line,   &command_check,  &command_doctor,
-	&command_study, &command_report, &command_export, &command_calibration,
+	&command_test,   &command_line,   &command_check,       &command_doctor,   &command_study,
+	&command_report, &command_export, &command_calibration, &command_simulate,
 };
 
 const struct command *command_at(size_t index)
@@ -55,7 +55,8 @@ static enum status check_options(const struct command *command, const struct arg
 			continue;
 		if (!((command->options | command->ignored) & OPTION_BIT(id)))
 			return option_misplaced(command, id, err);
-		if (option_info(id)->simulated_only && !option_given(arguments, OPTION_SIMULATE))
+		if (option_info(id)->simulated_only && !command->always_simulates &&
+		    !option_given(arguments, OPTION_SIMULATE))
 			return FAILURE(err, STATUS_INPUT, "%s needs --simulate",
 				       option_info(id)->name);
 	}

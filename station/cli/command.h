@@ -14,7 +14,8 @@ struct command {
 	uint64_t options;    /* those it takes */
 	uint64_t
 		ignored; /* and those it lets by, so that a script can pass them to every command */
-	uint64_t required; /* those it cannot do without */
+	uint64_t required;     /* those it cannot do without */
+	bool always_simulates; /* so --seed needs no --simulate */
 	/* Gets arguments that fit the above, and returns the exit code. */
 	int (*run)(const struct arguments *arguments, const char *operand);
 };
@@ -26,6 +27,7 @@ extern const struct command command_doctor;
 extern const struct command command_study;
 extern const struct command command_report;
 extern const struct command command_export;
+extern const struct command command_simulate;
 extern const struct command command_calibration;
 
 /* NULL past the last. */

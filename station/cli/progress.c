@@ -15,14 +15,19 @@ void progress_start(struct progress *progress)
 
 void progress_show(struct progress *progress, enum step_id step, double done)
 {
+	progress_show_work(progress, step_name(step), done);
+}
+
+void progress_show_work(struct progress *progress, const char *work, double done)
+{
 	const int percent = (int)(100 * fmin(fmax(done, 0), 1));
 
-	if (!progress->enabled || (step == progress->step && percent == progress->percent) ||
+	if (!progress->enabled || (work == progress->work && percent == progress->percent) ||
 	    !has_room(stderr))
 		return;
-	fprintf(stderr, ERASE_LINE "%-10s [%-*.*s] %3d %%", step_name(step), BAR_WIDTH,
+	fprintf(stderr, ERASE_LINE "%-10s [%-*.*s] %3d %%", work, BAR_WIDTH,
 		BAR_WIDTH * percent / 100, FULL_BAR, percent);
-	progress->step = step;
+	progress->work = work;
 	progress->percent = percent;
 }
 

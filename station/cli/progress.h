@@ -6,14 +6,17 @@
 
 struct progress {
 	bool enabled;
-	enum step_id step; /* what is on the screen */
-	int percent;       /* likewise; -1 if nothing is */
+	const char *work; /* what is on the screen */
+	int percent;      /* likewise; -1 if nothing is */
 };
 
 void progress_start(struct progress *progress);
 
 /* Never waits for the terminal. `done` goes from 0 to 1. */
 void progress_show(struct progress *progress, enum step_id step, double done);
+
+/* The same for other work, named by a literal. */
+void progress_show_work(struct progress *progress, const char *work, double done);
 
 void progress_erase(struct progress *progress);
 

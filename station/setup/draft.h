@@ -23,6 +23,7 @@ struct draft {
 	struct plan plan; /* first, so that plan_free() finds the rest */
 	struct arena arena;
 	struct remarks *remarks;
+	const struct plan_source *given; /* the files, if they are in memory; else NULL */
 
 	/* What the plan shows as const. */
 	struct plan_bus buses[PLAN_MAX_BUSES];

@@ -28,7 +28,9 @@ static void *draft_copy(struct draft *draft, const void *bytes, size_t size)
 static struct text *load_source(struct draft *draft, enum source_id source, const char *path,
 				unsigned max_mib, struct origin named_at)
 {
-	struct text *text = text_load(path, max_mib, named_at, draft->remarks);
+	const struct plan_source *given = draft->given ? &draft->given[source] : NULL;
+	struct text *text = given ? text_decode(path, given->bytes, given->size, draft->remarks)
+				  : text_load(path, max_mib, named_at, draft->remarks);
 
 	if (text)
 		draft->plan.sources[source] = (struct plan_source){
@@ -76,11 +78,15 @@ static void read_files(struct draft *draft, const char *fixture_path)
 	if (draft->board_section) {
 		led_map_read(draft);
 		calibration_read(draft);
+		if (draft->given && draft->given[SOURCE_LIMITS].path)
+			draft->limits_path = draft_copy(draft, draft->given[SOURCE_LIMITS].path,
+							strlen(draft->given[SOURCE_LIMITS].path));
 		limits_read(draft);
 	}
 }
 
-struct plan *plan_load(const char *fixture_path, struct remarks *remarks)
+static struct plan *load(const char *fixture_path, const struct plan_source *given,
+			 struct remarks *remarks)
 {
 	const size_t mistakes_before = remarks->made[REMARK_MISTAKE];
 	struct draft *draft = calloc(1, sizeof(*draft));
@@ -90,6 +96,7 @@ struct plan *plan_load(const char *fixture_path, struct remarks *remarks)
 		return NULL;
 	}
 	draft->remarks = remarks;
+	draft->given = given;
 	draft->plan.buses = draft->buses;
 	draft->plan.zones = draft->zones;
 	draft->plan.chips = draft->chips;
@@ -100,6 +107,17 @@ struct plan *plan_load(const char *fixture_path, struct remarks *remarks)
 		return &draft->plan;
 	plan_free(&draft->plan);
 	return NULL;
+}
+
+struct plan *plan_load(const char *fixture_path, struct remarks *remarks)
+{
+	return load(fixture_path, NULL, remarks);
+}
+
+struct plan *plan_load_sources(const struct plan_source sources[SOURCE_COUNT],
+			       struct remarks *remarks)
+{
+	return load(sources[SOURCE_FIXTURE].path, sources, remarks);
 }
 
 void plan_free(struct plan *plan)

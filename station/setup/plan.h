@@ -264,6 +264,10 @@ struct plan {
 
 /* Reads the fixture file and all that it names. NULL if that added a mistake to `remarks`. */
 MUST_CHECK struct plan *plan_load(const char *fixture_path, struct remarks *remarks);
+
+/* The same from files in memory, such as those stored with a run. No file is opened. */
+MUST_CHECK struct plan *plan_load_sources(const struct plan_source sources[SOURCE_COUNT],
+					  struct remarks *remarks);
 void plan_free(struct plan *plan);
 
 /* The index of the LED fitted there, or PLAN_NONE. */

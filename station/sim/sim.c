@@ -81,6 +81,11 @@ void sim_set_spread(struct sim *sim, const struct sim_spread *spread)
 	sim->spread = *spread;
 }
 
+void sim_vary_noise(struct sim *sim, uint64_t variant)
+{
+	sim->noise = sim_random_new(sim_random_next(&sim->noise) ^ variant, "noise");
+}
+
 void sim_set_supply_v(struct sim *sim, double volts)
 {
 	sim_settle(sim);

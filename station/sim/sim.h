@@ -51,6 +51,9 @@ struct sim_spread {
 /* Holds from the next board on. */
 void sim_set_spread(struct sim *sim, const struct sim_spread *spread);
 
+/* Simulators of one seed meet the same boards and the same noise. This changes the noise alone. */
+void sim_vary_noise(struct sim *sim, uint64_t variant);
+
 /* The supply starts in the middle of the plan's supply_voltage limit, or else at 5 V. */
 void sim_set_supply_v(struct sim *sim, double volts);
 
