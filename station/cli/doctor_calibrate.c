@@ -239,6 +239,11 @@ static enum status calibrate(struct bench *bench, struct lesson *lesson, struct 
 			     struct error *err)
 {
 	TRY(read_lesson(bench, lesson, err));
+	if (lesson->teaches[TRIM_COLOUR] && bench->plan->calibration.pixel_count > 0 &&
+	    isnan(lesson->known[0].luminance))
+		say("warning: the board's white point will keep the sensor's error in luminance; "
+		    "give "
+		    "each colour's, as in --known red:0.690,0.303,8, or add --known all:X,Y");
 	TRY(bench_open(bench, err));
 	TRY(trim_load(socket_parts(bench->socket).store, bench->plan, trim, err));
 

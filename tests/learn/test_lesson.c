@@ -1,8 +1,9 @@
 /* What a fixture learns, against the simulator's true values. */
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
+#include <string.h>
 
+#include "calibration/die.h"
 #include "chips/chip.h"
 #include "learn/lesson.h"
 #include "run/trim_age.h"
@@ -26,18 +27,21 @@ static const char *const primaries[] = { "red:0.690,0.303", "green:0.190,0.720",
 static void pupil_open(struct pupil *pupil, const char *steps, uint64_t seed)
 {
 	static const char *const colours[] = { "red", "green", "blue" };
-	char leds[1024] = "chip,sw,cs,colour,zone\n";
-	size_t length = sizeof("chip,sw,cs,colour,zone");
+	char leds[1024] = "chip,sw,cs,name,colour,zone\n";
+	size_t length = strlen(leds);
 
 	for (unsigned i = 0; i < 24; i++)
-		length += (size_t)snprintf(leds + length, sizeof(leds) - length, "U1,%u,%u,%s,%c\n",
-					   i / 4 + 1, i % 4 + 1, colours[i / 4 % 3], 'a' + i % 2);
+		length += (size_t)snprintf(leds + length, sizeof(leds) - length,
+					   "U1,%u,%u,D%u,%s,%c\n", i / 4 + 1, i % 4 + 1,
+					   i / 12 * 4 + i % 4, colours[i / 4 % 3], 'a' + i % 2);
 	*pupil = (struct pupil){ .lesson.tolerance = 0.001 };
 	station_cook(&pupil->station,
 		     &(struct recipe){ .board = steps,
 				       .extra = ZONES("part = opt4048"),
 				       .leds = leds,
-				       .limits = "colour_x,,,,0.01,0.9,\ncolour_y,,,,0.01,0.9," },
+				       .limits = "colour_x,,,,0.01,0.9,\ncolour_y,,,,0.01,0.9,\n"
+						 "calibrated_current,,,,97,103,%\ncalibrated_light,"
+						 ",,,95,105,%\nwhite_error,,,,,0.012," },
 		     seed);
 	pupil->trim = trim_new(pupil->station.plan);
 	REQUIRE(pupil->trim);
@@ -343,6 +347,57 @@ static void a_known_mixture_gives_the_luminances(void)
 	pupil_close(&pupil);
 }
 
+static double worst_white_error(const struct station *station)
+{
+	const struct plan_calibration *spec = &station->plan->calibration;
+	double worst = 0;
+
+	for (size_t pixel = 0; pixel < spec->pixel_count; pixel++) {
+		struct sim_xyz sum = { 0 };
+
+		for (size_t i = 0; i < 3; i++) {
+			const size_t led = spec->pixels[pixel].leds[i];
+			const struct die *die = &station->record->dies[led];
+			const struct sim_xyz xyz =
+				sim_led_xyz(station->sim, led, die->gcc, die->pwm);
+
+			sum = (struct sim_xyz){ sum.x + xyz.x, sum.y + xyz.y, sum.z + xyz.z };
+		}
+		worst = fmax(worst, fabs(sum.x / (sum.x + sum.y + sum.z) - spec->white_x));
+		worst = fmax(worst, fabs(sum.y / (sum.x + sum.y + sum.z) - spec->white_y));
+	}
+	return worst;
+}
+
+static void what_is_learnt_brings_a_board_to_its_white_point(void)
+{
+	static const char *const known[] = { "red:0.690,0.303,8", "green:0.190,0.720,24",
+					     "blue:0.140,0.050,4.5" };
+
+	for (unsigned seed = 0; seed < 6; seed++) {
+		struct pupil pupil;
+
+		pupil_open(&pupil,
+			   "steps = current, calibrate\n[calibration]\nequalise = light\ntarget = "
+			   "2.8 mA\n"
+			   "white_point = 0.3127, 0.3290",
+			   seed);
+		put_sensors_off(&pupil);
+		sim_insert_reference(pupil.station.sim, "reference");
+		CHECK(lesson_read_known(&pupil.lesson, pupil.station.plan, known, 3, &pupil.err) ==
+				      STATUS_OK &&
+			      learn_reference(&pupil, "uniform") == STATUS_OK,
+		      "%s", pupil.err.message);
+		sim_insert_board(pupil.station.sim, "another");
+		EXPECT_VERDICT(station_run(&pupil.station), VERDICT_PASS, NULL);
+
+		const double worst = worst_white_error(&pupil.station);
+
+		CHECK(worst > 0 && worst <= 0.005, "seed %u is off by %.4f", seed, worst);
+		pupil_close(&pupil);
+	}
+}
+
 static void unfit_colours_are_refused(void)
 {
 	static const char *const cases[][4] = {
@@ -406,4 +461,5 @@ SUITE(TEST(a_load_corrects_a_shunt_that_is_off), TEST(an_unfit_load_is_refused),
       TEST(position_gains_leave_each_led_its_own_light),
       TEST(an_uneven_board_serves_if_its_light_is_known), TEST(a_faulty_reference_board_is_refused),
       TEST(three_primaries_correct_a_colour_sensor), TEST(a_known_mixture_gives_the_luminances),
-      TEST(unfit_colours_are_refused), TEST(a_calibration_lasts_its_time_and_no_longer))
+      TEST(what_is_learnt_brings_a_board_to_its_white_point), TEST(unfit_colours_are_refused),
+      TEST(a_calibration_lasts_its_time_and_no_longer))
