@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "db/history.h"
 #include "reports/html.h"
 #include "reports/output.h"
 #include "reports/section.h"
@@ -161,6 +162,37 @@ static enum status print_earlier_attempt(struct section section, const struct qu
 	return STATUS_OK;
 }
 
+static void begin_attempts(FILE *out, bool *begun)
+{
+	if (!*begun)
+		html_print(out, "<section>\n<h2>Earlier attempts</h2>\n<table>\n<thead><tr>"
+				"<th>No.</th><th>Started</th><th>Verdict</th><th>What failed</th>"
+				"</tr></thead>\n");
+	*begun = true;
+}
+
+/* The repairs made after that run, as rows of the table of attempts. */
+static enum status print_repairs(struct section section, const struct query *run, bool *any,
+				 struct error *err)
+{
+	section.run = query_text(run, RUN_NAME);
+
+	struct query repairs =
+		section_query(&section, "SELECT noted_at, operator, note FROM repairs WHERE run = "
+					"?1 ORDER BY noted_at DESC");
+
+	while (query_next(&repairs)) {
+		begin_attempts(section.out, any);
+		html_print(section.out, "<tr><td></td><td>");
+		html_print_time(section.out, query_text(&repairs, 0));
+		html_print(section.out,
+			   "<div class='quiet'>%s</div></td><td><b>Repaired</b></td>"
+			   "<td class='wide'>%s</td></tr>\n",
+			   query_text(&repairs, 1), query_text(&repairs, 2));
+	}
+	return query_close(&repairs, err);
+}
+
 static enum status print_earlier_attempts(const struct section *section, struct sql_values board,
 					  struct error *err)
 {
@@ -168,15 +200,12 @@ static enum status print_earlier_attempts(const struct section *section, struct 
 	enum status status = STATUS_OK;
 	bool any = false;
 
-	query_next(&runs);
-	for (; status == STATUS_OK && query_next(&runs); any = true) {
-		if (!any)
-			html_print(
-				section->out,
-				"<section>\n<h2>Earlier attempts</h2>\n<table>\n<thead><tr>"
-				"<th>No.</th><th>Started</th><th>Verdict</th><th>What failed</th>"
-				"</tr></thead>\n");
-		status = print_earlier_attempt(*section, &runs, err);
+	for (bool latest = true; status == STATUS_OK && query_next(&runs); latest = false) {
+		status = print_repairs(*section, &runs, &any, err);
+		if (status == STATUS_OK && !latest) {
+			begin_attempts(section->out, &any);
+			status = print_earlier_attempt(*section, &runs, err);
+		}
 	}
 	if (any)
 		html_print(section->out, "</table>\n</section>\n");
@@ -317,30 +346,6 @@ static enum status print_page(struct sql *sql, const struct query *run, struct s
 	TRY(print_fault_bytes(&section, err));
 	html_end_page(out);
 	return output_finish(out, err);
-}
-
-enum status board_check_unique(struct sql *sql, const char *serial, const char *board,
-			       struct error *err)
-{
-	struct query boards =
-		query_open(sql,
-			   "SELECT count(*), ifnull(sum(board = ifnull(?2, board)), 0), "
-			   "group_concat(board, ', ')"
-			   " FROM (SELECT DISTINCT board FROM run_row WHERE serial = ?1)",
-			   SQL_VALUES(sql_text(serial), sql_text(board)));
-	enum status status = STATUS_OK;
-
-	if (!query_next(&boards) || query_int(&boards, 1) == 1)
-		return query_close(&boards, err);
-	if (query_int(&boards, 0) == 0)
-		status = FAILURE(err, STATUS_INPUT, "%s has no run of serial %s", sql_path(sql),
-				 serial);
-	else
-		status = FAILURE(err, STATUS_INPUT,
-				 "serial %s was tested as %s: name %s with --board", serial,
-				 query_text(&boards, 2),
-				 query_int(&boards, 0) > 1 ? "one of them" : "that");
-	return query_close_after(&boards, status, err);
 }
 
 enum status board_report_write(struct store *store, const char *serial, const char *board,

@@ -14,8 +14,4 @@
 MUST_CHECK enum status board_report_write(struct store *store, const char *serial,
 					  const char *board, FILE *out, struct error *err);
 
-/* STATUS_INPUT unless exactly one board has that serial and, if it is not NULL, that name. */
-MUST_CHECK enum status board_check_unique(struct sql *sql, const char *serial, const char *board,
-					  struct error *err);
-
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "db/calibration.h"
-#include "reports/board_report.h"
+#include "db/history.h"
 #include "reports/output.h"
 #include "reports/sheet.h"
 

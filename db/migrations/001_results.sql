@@ -177,6 +177,16 @@ CREATE TABLE attachment (
     PRIMARY KEY (run_id, position)
 ) WITHOUT ROWID;
 
+-- What was done to a board after that run, which was its latest at the time.
+CREATE TABLE repair_row (
+    id INTEGER PRIMARY KEY,
+    run_id INTEGER NOT NULL,
+    noted_ms INTEGER NOT NULL,
+    operator TEXT,
+    note TEXT NOT NULL
+);
+CREATE INDEX repair_by_run ON repair_row (run_id);
+
 -- Keys to the packed columns, since SQLite may have been built without pow().
 
 CREATE TABLE scale (code INTEGER PRIMARY KEY, divisor REAL NOT NULL);
@@ -261,6 +271,13 @@ CREATE VIEW findings AS
 SELECT r.run, r.serial, f.cause, f.chip, f.sw, f.cs, f.text, f.advisory, f.position + 1 AS rank
 FROM run_row r
 CROSS JOIN finding f ON f.run_id = r.id;
+
+CREATE VIEW repairs AS
+SELECT r.run, r.serial, r.board, r.attempt,
+    strftime('%Y-%m-%dT%H:%M:%fZ', n.noted_ms / 1000.0, 'unixepoch') AS noted_at,
+    n.operator, n.note
+FROM run_row r
+CROSS JOIN repair_row n ON n.run_id = r.id;
 
 CREATE VIEW step_times AS
 SELECT r.run, r.serial, p.step, t.duration_ms / 1000.0 AS seconds

@@ -171,6 +171,41 @@ static json_t *limits_to_json(const struct plan *plan)
 	return list;
 }
 
+static json_t *goldens_to_json(const struct plan_rules *rules)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < rules->golden_count; i++) {
+		const struct json_member members[] = {
+			{ "serial", json_from_text(rules->goldens[i].serial) },
+			{ "verdict", json_from_text(rules->goldens[i].good ? "PASS" : "FAIL") },
+			{ "cause", json_from_text(rules->goldens[i].cause) },
+		};
+
+		list = json_push(list, json_from_members(members, COUNT_OF(members)));
+	}
+	return list;
+}
+
+static json_t *rules_to_json(const struct plan *plan)
+{
+	const struct plan_rules *rules = &plan->rules;
+	const double every_s = rules->golden_every.seconds;
+	const struct json_member members[] = {
+		{ "max_attempts", json_from_ordinal(rules->max_attempts) },
+		{ "golden", goldens_to_json(rules) },
+		{ "golden_every_seconds", every_s > 0 ? json_from_number(every_s) : json_null() },
+		{ "golden_every_boards", json_from_ordinal(rules->golden_every.boards) },
+		{ "same_failure", json_from_ordinal(rules->same_failure) },
+		{ "after_verdict", json_from_text(rules->after_verdict.text) },
+		{ "after_verdict_timeout_seconds",
+		  json_from_number(rules->after_verdict_timeout_s) },
+		{ "badge", json_from_text(plan->badge_pattern) },
+	};
+
+	return json_from_members(members, COUNT_OF(members));
+}
+
 static json_t *contents_to_json(const struct plan *plan)
 {
 	const struct json_member members[] = {
@@ -186,6 +221,7 @@ static json_t *contents_to_json(const struct plan *plan)
 		{ "sensors", sensors_to_json(plan) },
 		{ "chips", chips_to_json(plan) },
 		{ "limits", limits_to_json(plan) },
+		{ "rules", rules_to_json(plan) },
 	};
 
 	return json_from_members(members, COUNT_OF(members));

@@ -169,6 +169,43 @@ static enum status print_limits(FILE *out, const struct plan *plan, struct error
 	return STATUS_OK;
 }
 
+static void print_goldens(FILE *out, const struct plan_rules *rules)
+{
+	const struct golden_interval *every = &rules->golden_every;
+
+	for (size_t i = 0; i < rules->golden_count; i++) {
+		const struct plan_golden *golden = &rules->goldens[i];
+
+		fprintf(out, ROW "%s must %s%s%s\n", "golden", golden->serial,
+			golden->good ? "pass" : "fail", golden->cause ? " with " : "",
+			golden->cause ? golden->cause : "");
+	}
+	if (every->seconds > 0)
+		fprintf(out, ROW "%g h\n", "golden_every", every->seconds / 3600);
+	if (every->boards)
+		fprintf(out, ROW "%u board%s\n", "golden_every", every->boards,
+			plural(every->boards));
+}
+
+static void print_rules(FILE *out, const struct plan *plan)
+{
+	const struct plan_rules *rules = &plan->rules;
+
+	print_heading(out, "Rules in force");
+	fprintf(out, ROW "a warning for a serial that has already passed\n", "retests");
+	if (rules->max_attempts)
+		fprintf(out, ROW "%u, then a repair note\n", "max_attempts", rules->max_attempts);
+	print_goldens(out, rules);
+	if (rules->same_failure)
+		fprintf(out, ROW "a warning at %u boards in a row\n", "same_failure",
+			rules->same_failure);
+	if (rules->after_verdict.text)
+		fprintf(out, ROW "%s (for up to %g s)\n", "after_verdict",
+			rules->after_verdict.text, rules->after_verdict_timeout_s);
+	if (plan->badge_pattern)
+		fprintf(out, ROW "%s\n", "badge", plan->badge_pattern);
+}
+
 static void print_files(FILE *out, const struct plan *plan)
 {
 	print_styled(out, STYLE_HEADING, "Files");
@@ -204,6 +241,7 @@ enum status plan_print(FILE *out, const struct plan *plan, const struct remarks 
 	print_sensors(out, plan);
 	print_board(out, plan);
 	TRY(print_limits(out, plan, err));
+	print_rules(out, plan);
 	print_remarks(out, remarks, REMARK_NOTE, "Notes");
 	print_remarks(out, remarks, REMARK_WARNING, "Warnings");
 	fprintf(out, "\nFixture %s has no mistakes and %zu warning%s.\n", plan->fixture_name,

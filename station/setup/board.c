@@ -186,6 +186,8 @@ static const struct section_kind kinds[] = {
 	{ "colour", read_colour, NULL, 1, NULL },
 	{ "calibration", keep_calibration, NULL, 1, NULL },
 	{ "eeprom", eeprom_section_read, NULL, 1, NULL },
+	{ "rules", rules_keep_section, NULL, 1, NULL },
+	{ "golden", rules_keep_section, "SN0001", PLAN_MAX_GOLDENS, NULL },
 };
 
 void board_read(struct draft *draft)

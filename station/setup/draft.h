@@ -30,12 +30,15 @@ struct draft {
 	struct plan_zone zones[PLAN_MAX_ZONES];
 	struct plan_chip chips[PLAN_MAX_CHIPS];
 	const char *colours[DRAFT_MAX_COLOURS];
+	struct plan_golden goldens[2 * PLAN_MAX_GOLDENS];
 
 	const struct section *fixture_section;
 	const struct section *board_section;
 	struct section *calibration_section;
 	const struct section *bus_sections[PLAN_MAX_BUSES];
 	const struct section *chip_sections[PLAN_MAX_CHIPS];
+	struct section *rule_sections[2 * (1 + PLAN_MAX_GOLDENS)];
+	size_t rule_section_count;
 	const char *board_path;
 	const char *leds_path;
 	const char *limits_path;
@@ -64,6 +67,7 @@ void board_read(struct draft *draft);
 void led_map_read(struct draft *draft);
 void calibration_read(struct draft *draft);
 void limits_read(struct draft *draft);
+void rules_read(struct draft *draft);
 
 /* Sections with a file of their own. */
 void bus_read(struct draft *draft, struct section *section);
@@ -71,6 +75,7 @@ void monitor_read(struct draft *draft, struct section *section);
 void zone_read(struct draft *draft, struct section *section);
 void chip_read(struct draft *draft, struct section *section);
 void eeprom_section_read(struct draft *draft, struct section *section);
+void rules_keep_section(struct draft *draft, struct section *section);
 
 /* chip.c */
 void chips_check_sync(struct draft *draft);

@@ -87,6 +87,7 @@ static const struct key fixture_keys[] = {
 	{ "calibration_lasts", key_quantity, FIELD(plan.calibration_lasts_s), .unit = "s",
 	  .least = "1 s", .most = "3660 days" },
 	{ .name = "calibrations", .read = key_calibrations },
+	{ "badge", key_serial_pattern, FIELD(plan.badge_pattern) },
 };
 
 static void read_identity(struct draft *draft, struct section *section)
@@ -158,6 +159,8 @@ static const struct section_kind kinds[] = {
 	{ "current", monitor_read, "supply", 2, NULL },
 	{ "light", zone_read, "a", PLAN_MAX_ZONES, NULL },
 	{ "pins", read_pins, NULL, 1, "with power = BUS:BIT, or power = none on a bare bench" },
+	{ "rules", rules_keep_section, NULL, 1, NULL },
+	{ "golden", rules_keep_section, "SN0001", PLAN_MAX_GOLDENS, NULL },
 };
 
 /* So far, every address in use is a sensor's. */

@@ -82,6 +82,7 @@ static void read_files(struct draft *draft, const char *fixture_path)
 			draft->limits_path = draft_copy(draft, draft->given[SOURCE_LIMITS].path,
 							strlen(draft->given[SOURCE_LIMITS].path));
 		limits_read(draft);
+		rules_read(draft);
 	}
 }
 

@@ -19,6 +19,7 @@
 #define PLAN_MAX_BUSES 8
 #define PLAN_MAX_CHIPS 64
 #define PLAN_MAX_ZONES 16
+#define PLAN_MAX_GOLDENS 8 /* in each of the two files */
 #define PLAN_MAX_SERIAL_BYTES 64
 
 enum protocol {
@@ -206,6 +207,36 @@ struct check_range {
 	size_t count;
 };
 
+/* A board whose verdict is known. */
+struct plan_golden {
+	const char *serial;
+	bool good;
+	const char *cause; /* that a bad one must be found to have, or NULL */
+};
+
+/* Whichever comes first. */
+struct golden_interval {
+	double seconds;
+	unsigned boards;
+};
+
+struct plan_command {
+	const char *text;   /* as the file has it */
+	char *const *argv;  /* ends in NULL */
+	const char *folder; /* that file's, in which it runs */
+};
+
+/* A rule that is 0 or NULL is off. */
+struct plan_rules {
+	unsigned max_attempts;
+	const struct plan_golden *goldens;
+	size_t golden_count;
+	struct golden_interval golden_every;
+	unsigned same_failure; /* boards in a row */
+	struct plan_command after_verdict;
+	double after_verdict_timeout_s;
+};
+
 enum source_id {
 	SOURCE_FIXTURE,
 	SOURCE_BOARD,
@@ -259,6 +290,9 @@ struct plan {
 	size_t check_count;
 	struct check_range checks_of[MEASURE_COUNT];
 
+	struct plan_rules rules;
+	const char *badge_pattern; /* POSIX extended; NULL: no scan is a badge */
+
 	struct plan_source sources[SOURCE_COUNT];
 };
 
@@ -282,6 +316,14 @@ enum measure_scope plan_scope(const struct plan *plan, enum measure_id measure);
 /* STATUS_INPUT, with the cause, unless this is a serial of the plan's board. */
 MUST_CHECK enum status plan_check_serial(const struct plan *plan, const char *serial,
 					 struct error *err);
+
+/* The same without the pattern: whether any board could have this serial. */
+MUST_CHECK enum status serial_check_text(const char *serial, struct error *err);
+
+bool plan_is_badge(const struct plan *plan, const char *text);
+
+/* NULL unless it is the serial of a golden board. */
+const struct plan_golden *plan_find_golden(const struct plan *plan, const char *serial);
 
 /* As the fixture file spells it. */
 const char *pin_role_name(enum pin_role role);

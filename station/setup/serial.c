@@ -89,17 +89,32 @@ static enum status check_characters(const char *serial, size_t size, struct erro
 	return STATUS_OK;
 }
 
-enum status plan_check_serial(const struct plan *plan, const char *serial, struct error *err)
+enum status serial_check_text(const char *serial, struct error *err)
 {
 	const size_t size = strlen(serial);
-	bool matches = true;
 
 	if (strspn(serial, " ") == size)
 		return FAILURE(err, STATUS_INPUT, "the serial is empty");
 	if (size > PLAN_MAX_SERIAL_BYTES)
 		return FAILURE(err, STATUS_INPUT, "the serial is %zu bytes long; the limit is %d",
 			       size, PLAN_MAX_SERIAL_BYTES);
-	TRY(check_characters(serial, size, err));
+	return check_characters(serial, size, err);
+}
+
+bool plan_is_badge(const struct plan *plan, const char *text)
+{
+	struct error err;
+	bool matches = false;
+
+	return plan->badge_pattern && serial_check_text(text, &err) == STATUS_OK &&
+	       match(plan->badge_pattern, text, &matches, &err) == STATUS_OK && matches;
+}
+
+enum status plan_check_serial(const struct plan *plan, const char *serial, struct error *err)
+{
+	bool matches = true;
+
+	TRY(serial_check_text(serial, err));
 	if (plan->serial_pattern)
 		TRY(match(plan->serial_pattern, serial, &matches, err));
 	if (!matches)

@@ -295,3 +295,17 @@ char *text_trim(char *string)
 		start[--length] = '\0';
 	return start;
 }
+
+bool text_is_printable(const char *string)
+{
+	for (size_t left = strlen(string); left > 0;) {
+		uint32_t code;
+		const size_t length = utf8_decode(string, left, &code);
+
+		if (length == 0 || character_is_control(code))
+			return false;
+		string += length;
+		left -= length;
+	}
+	return true;
+}

@@ -37,4 +37,7 @@ size_t utf8_decode(const char *bytes, size_t size, uint32_t *code);
 
 bool character_is_control(uint32_t code);
 
+/* Whether it is valid UTF-8 with no control character. */
+bool text_is_printable(const char *string);
+
 #endif
