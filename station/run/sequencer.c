@@ -70,6 +70,19 @@ enum status sequencer_set_trim(struct sequencer *sequencer, const struct trim *t
 	return OUT_OF_MEMORY(err);
 }
 
+void sequencer_move(struct sequencer *sequencer, struct host host)
+{
+	struct rig *rig = &sequencer->rig;
+
+	wiring_disconnect(&rig->wiring);
+	*rig = (struct rig){ .plan = rig->plan,
+			     .host = host,
+			     .trim = rig->trim,
+			     .chips = rig->chips,
+			     .complaints = rig->complaints,
+			     .wiring = { .plan = sequencer->plan, .host = host } };
+}
+
 void sequencer_listen(struct sequencer *sequencer, struct bus_listener listener)
 {
 	sequencer->rig.wiring.listener = listener;

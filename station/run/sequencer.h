@@ -28,6 +28,9 @@ struct sequencer;
 /* Touches no hardware. The plan must outlive it. NULL if out of memory. */
 MUST_CHECK struct sequencer *sequencer_new(const struct plan *plan, struct host host);
 
+/* Between runs: releases the adapters, and starts afresh on another host with the same timing. */
+void sequencer_move(struct sequencer *sequencer, struct host host);
+
 /* From the next time that the adapters are opened, tells every bus transaction. */
 void sequencer_listen(struct sequencer *sequencer, struct bus_listener listener);
 
