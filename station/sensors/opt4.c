@@ -121,7 +121,6 @@ enum status opt4_trigger(struct opt4 *opt, unsigned range, unsigned exposure, st
 				MODE_ONE_SHOT | LATCH));
 	TRY(sensor_commit(&opt->sensor, err));
 	opt->exposure = exposure;
-	opt->overloaded = false;
 	opt->due_us = host_now_us(&opt->host) + opt4_duration_us(opt->spec, exposure);
 	return STATUS_OK;
 }
@@ -148,24 +147,33 @@ static void add_channel(const struct opt4 *opt, unsigned channel, struct result 
 	sample->step_xyz = fmax(sample->step_xyz, step * to_xyz[channel][channel]);
 }
 
-/* The datasheets disagree on what clears the ready flag, so the counters prove freshness. */
-static enum status take_results(struct opt4 *opt, const uint8_t *bytes, struct light_sample *sample,
-				struct error *err)
+/*
+ * The datasheets disagree on what clears the ready flag, so the counters prove freshness. The
+ * overload flag may be the last conversion's until this one ends, so it is read only now.
+ */
+static enum status take_results(struct opt4 *opt, struct light_sample *sample, struct error *err)
 {
-	*sample = (struct light_sample){ 0 };
+	uint8_t flags[2];
+	uint8_t bytes[4 * RESULT_BYTES];
+
+	sensor_read(&opt->sensor, REG_FLAGS, flags, sizeof(flags));
+	sensor_read(&opt->sensor, REG_RESULT, bytes,
+		    models[opt->spec->part].channels * RESULT_BYTES);
+	TRY(sensor_commit(&opt->sensor, err));
+	*sample = (struct light_sample){ .overloaded = (sensor_word(flags) & OVERLOAD_FLAG) != 0 };
 	for (unsigned i = 0; i < models[opt->spec->part].channels; i++) {
 		const struct result result = decode(bytes + i * RESULT_BYTES);
 
 		if (!result.sound)
 			return SENSOR_FAILURE(&opt->sensor, err,
 					      "gave a result that fails its check bits");
-		if (result.counter == opt->counters[i] && !opt->overloaded)
+		if (result.counter == opt->counters[i] && !sample->overloaded)
 			return SENSOR_FAILURE(&opt->sensor, err,
 					      "is frozen: its counter stands still");
 		opt->counters[i] = result.counter;
 		add_channel(opt, i, result, sample);
 	}
-	sample->overloaded = opt->overloaded || sample->fill > 0.98;
+	sample->overloaded |= sample->fill > 0.98;
 	return STATUS_OK;
 }
 
@@ -176,20 +184,14 @@ enum status opt4_poll(struct opt4 *opt, bool *done, struct light_sample *sample,
 		host_now_us(&opt->host) >
 		opt->due_us + OVERDUE_US + opt4_duration_us(opt->spec, opt->exposure) / 4;
 	uint8_t config[2];
-	uint8_t flags[2];
-	uint8_t results[4 * RESULT_BYTES];
 
 	sensor_read(&opt->sensor, REG_CONFIG, config, sizeof(config));
-	sensor_read(&opt->sensor, REG_FLAGS, flags, sizeof(flags));
-	sensor_read(&opt->sensor, REG_RESULT, results,
-		    models[opt->spec->part].channels * RESULT_BYTES);
 	TRY(sensor_commit(&opt->sensor, err));
 	if ((sensor_word(config) >> RANGE_SHIFT & 0xF) > opt4_top_range(opt->spec))
 		return SENSOR_FAILURE(&opt->sensor, err, "has lost its settings");
-	opt->overloaded |= (sensor_word(flags) & OVERLOAD_FLAG) != 0;
 	*done = (sensor_word(config) & MODE_MASK) == 0;
 	if (*done)
-		return take_results(opt, results, sample, err);
+		return take_results(opt, sample, err);
 	return overdue ? SENSOR_FAILURE(&opt->sensor, err, "never finishes a conversion")
 		       : STATUS_OK;
 }

@@ -24,7 +24,6 @@ struct opt4 {
 	uint8_t counters[4];
 	unsigned exposure;
 	int64_t due_us;
-	bool overloaded;
 };
 
 /* Of one channel. */

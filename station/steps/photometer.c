@@ -153,6 +153,9 @@ enum status photometer_zero(struct photometer *photometer, unsigned exposure, st
 	for (size_t z = 0; z < rig->plan->zone_count; z++)
 		least_lux[z] = photometer->darks[z].lux * (1 - FLICKER) -
 			       2 * photometer->darks[z].step_lux;
+	/* A supply that has sagged dims the LEDs, and that is not the board's doing. */
+	if (rig->plan->supply.fitted)
+		TRY(check_supply(rig, err));
 	TRY(show_and_settle(rig, err));
 	TRY(expose(rig, photometer->zones, lowest_ranges, exposure, photometer->darks, err));
 	/* A long exposure averages the flicker out. */
