@@ -262,12 +262,21 @@ static double breath_time_percent(const struct sim_chip *chip, unsigned engine)
 	return 100 * SIM_GAMMA_STEPS * 1.632e6 / (1 + chip->oscillator_error) / BREATH_TICK_NS;
 }
 
+/* A host's ramp strays furthest from a straight line at the PWM value of its stuck bits. */
+static double ramp_percent(const struct sim_chip *chip)
+{
+	return 100 - 100.0 * chip->stuck_pwm_bits / FULL_PWM;
+}
+
 /* The LEDs are taken to be shared evenly among the engines. */
 static double breath_peak_percent(const struct sim_chip *chip)
 {
 	if (!(mean_working_ma(chip) > 0))
 		return NAN;
-	return 100 - 100.0 * __builtin_popcount(chip->flat_engines) / SIM_ENGINE_COUNT;
+	if (!chip->part->family->finish_breath)
+		return ramp_percent(chip);
+	return 100 - 100.0 * __builtin_popcount(chip->flat_engines | chip->stuck_engines) /
+			     SIM_ENGINE_COUNT;
 }
 
 /* Of the check's LEDs together, in the zones that have a colour sensor. */

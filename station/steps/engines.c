@@ -17,6 +17,11 @@
 
 #define TIME_TRIES 3
 
+/* Polling leaves less doubt than this, in percent, unless the computer stalls. */
+#define STALLED_PERCENT 4
+
+#define SHORTEST_CYCLE ((struct plan_breath){ { 1, 0, 1, 0 }, 1 })
+
 /* The fast time base is about a third of the slow, and forbids a T4 of 0. */
 #define PROBE_CYCLE ((struct plan_breath){ { 1, 0, 1, 1 }, 1 })
 #define PROBE_PATIENCE 0.7
@@ -24,8 +29,9 @@
 struct trial {
 	struct rig *rig;
 	const struct swing_method *methods;
-	double pace[PLAN_MAX_CHIPS]; /* each chip's time for the usual cycle, as a share of the
-					table's */
+	/* Each chip's time for the usual cycle, as a share of the table's; 0 until it is timed. */
+	struct figure paces[PLAN_MAX_CHIPS];
+	bool announced[PLAN_MAX_CHIPS]; /* its own INTB pin has been seen to work */
 	struct stopwatch stopwatch;
 	struct swing swings[GROUP_CHIPS];
 };
@@ -33,6 +39,11 @@ struct trial {
 static size_t time_check(const struct plan *plan, size_t chip, unsigned engine)
 {
 	return plan_first_check(plan, MEASURE_BREATH_TIME, chip) + engine;
+}
+
+static struct figure pace_of(const struct trial *trial, size_t chip)
+{
+	return trial->paces[chip].value > 0 ? trial->paces[chip] : (struct figure){ 1, 0 };
 }
 
 /* How long an engine is waited for, as a share of its programmed time. */
@@ -77,7 +88,7 @@ static void keep_times(struct trial *trial, const struct lap *lap, const struct 
 	for (unsigned engine = 0; engine < BREATH_ENGINES && is_timed(trial, lap); engine++) {
 		const struct figure seconds = lap_seconds(lap, engine);
 		const double due_s =
-			seconds.value > trial->pace[lap->chip] * (without_s + with_s) / 2
+			seconds.value > pace_of(trial, lap->chip).value * (without_s + with_s) / 2
 				? with_s
 				: without_s;
 
@@ -88,25 +99,34 @@ static void keep_times(struct trial *trial, const struct lap *lap, const struct 
 	}
 }
 
+/* The lap was of the usual cycle. The closest timing stands. */
 static void keep_pace(struct trial *trial, const struct lap *lap)
 {
-	if (lap->finished != 0 && is_timed(trial, lap))
-		trial->pace[lap->chip] =
-			lap_seconds(lap, (unsigned)__builtin_ctz(lap->finished)).value /
-			breath_seconds(&BREATH_USUAL);
+	trial->announced[lap->chip] |= lap->announced;
+	if (lap->finished == 0 || !is_timed(trial, lap))
+		return;
+
+	const struct figure seconds = lap_seconds(lap, (unsigned)__builtin_ctz(lap->finished));
+	const double usual_s = breath_seconds(&BREATH_USUAL);
+	struct figure *pace = &trial->paces[lap->chip];
+
+	if (pace->value == 0 || seconds.uncertainty / usual_s < pace->uncertainty)
+		*pace = (struct figure){ seconds.value / usual_s, seconds.uncertainty / usual_s };
 }
 
 /* The plateau, less what is left at the end or, if the LEDs never rose, what they began at. */
 static void keep_peak(struct trial *trial, struct swing *swing, const struct lap *lap)
 {
-	const double tick_us = trial->pace[swing->chip] * BREATH_TICK_S * 1e6;
+	const struct figure pace = pace_of(trial, swing->chip);
+	const double longest_tick_us = (pace.value + pace.uncertainty) * BREATH_TICK_S * 1e6;
+	const double tick_us = (pace.value - pace.uncertainty) * BREATH_TICK_S * 1e6;
 	struct swing_point *end = &swing->points[swing->point_count - 1];
 	struct figure plateau = { 0 };
 	double count = 0;
 
 	for (struct swing_point *point = swing->points; point < end; point++) {
-		if ((double)(point->from_us - lap->start.by_us) < 1.05 * tick_us ||
-		    (double)(point->to_us - lap->start.by_us) > 1.92 * tick_us)
+		if ((double)(point->from_us - lap->start.by_us) < 1.03 * longest_tick_us ||
+		    (double)(point->to_us - lap->start.by_us) > 1.95 * tick_us)
 			continue;
 		point->due = 1;
 		plateau.value += point->current_ma.value;
@@ -161,6 +181,8 @@ static enum status breathe(struct trial *trial, bool careful, struct error *err)
 	const size_t count = trial->stopwatch.count;
 	size_t turn = 0;
 
+	if (count == 0)
+		return STATUS_OK;
 	for (size_t i = 0; i < count; i++)
 		trial->swings[i].point_count = 0;
 	TRY(start_cycle(trial, &BREATH_USUAL, err));
@@ -199,7 +221,17 @@ static bool is_unsettled(const struct record *record, size_t check)
 	return !record->readings[check].taken || judge_too_close(record, check);
 }
 
-/* A chip whose peak is in doubt breathes again alone, with longer readings. */
+static bool is_in_doubt(const struct trial *trial, const struct swing *swing)
+{
+	const struct record *record = trial->rig->record;
+
+	return pace_of(trial, swing->chip).uncertainty > STALLED_PERCENT / 100.0 ||
+	       (swing->pattern.count > 0 &&
+		is_unsettled(record,
+			     plan_first_check(record->plan, MEASURE_BREATH_PEAK, swing->chip)));
+}
+
+/* A chip whose peak or pace is in doubt breathes again alone, with longer readings. */
 static enum status test_group(struct trial *trial, struct error *err)
 {
 	const size_t count = trial->stopwatch.count;
@@ -217,10 +249,7 @@ static enum status test_group(struct trial *trial, struct error *err)
 		if (i > 0)
 			*swing = trial->swings[i];
 		trial->stopwatch.laps[0].chip = swing->chip;
-		if (swing->pattern.count > 0 &&
-		    is_unsettled(
-			    trial->rig->record,
-			    plan_first_check(trial->rig->plan, MEASURE_BREATH_PEAK, swing->chip))) {
+		if (is_in_doubt(trial, swing)) {
 			TRY(breathe(trial, true, err));
 			starts_us[i] = trial->stopwatch.laps[0].start.by_us;
 		}
@@ -267,6 +296,32 @@ static void choose_laps(struct trial *trial, bool (*wanted)(const struct trial *
 	}
 }
 
+static bool has_finished(const struct trial *trial, size_t chip)
+{
+	return !(trial->rig->record->chip_faults[chip] & CHIP_BREATH_UNFINISHED);
+}
+
+/* A chip with a broken INTB pin can hide behind another's interrupt, so then it runs alone. */
+static enum status prove_interrupt(struct trial *trial, size_t chip, struct error *err)
+{
+	struct record *record = trial->rig->record;
+	const double latest_s = 1.5 * pace_of(trial, chip).value * breath_seconds(&SHORTEST_CYCLE);
+
+	if (!has_engines(trial, chip) || trial->announced[chip] || !has_finished(trial, chip) ||
+	    !stopwatch_trusts_intb(&trial->stopwatch))
+		return STATUS_OK;
+	trial->stopwatch.count = 1;
+	trial->stopwatch.laps[0].chip = chip;
+	TRY(stopwatch_start(&trial->stopwatch, &SHORTEST_CYCLE, 0, latest_s, err));
+	TRY(stopwatch_await(&trial->stopwatch, err));
+	if (!(record->chip_faults[chip] & CHIP_INTB_SILENT))
+		return STATUS_OK;
+	/* They are another chip's times. */
+	for (unsigned engine = 0; engine < BREATH_ENGINES; engine++)
+		record->readings[time_check(record->plan, chip, engine)] = (struct reading){ 0 };
+	return STATUS_OK;
+}
+
 static bool has_unsettled_time(const struct trial *trial, size_t chip)
 {
 	for (unsigned engine = 0; engine < BREATH_ENGINES; engine++) {
@@ -295,10 +350,29 @@ static enum status time_again(struct trial *trial, struct error *err)
 	return STATUS_OK;
 }
 
+static enum status fail_for_stall(const struct trial *trial, size_t chip, struct error *err)
+{
+	return FAILURE(err, STATUS_STATION, "the computer stalled while it timed %s",
+		       trial->rig->plan->chips[chip].name);
+}
+
+/* A time that is too close to call only because it was taken badly is not the board's fault. */
+static enum status check_for_stalls(const struct trial *trial, struct error *err)
+{
+	const struct record *record = trial->rig->record;
+	const struct check_range range = record->plan->checks_of[MEASURE_BREATH_TIME];
+
+	for (size_t i = range.first; i < range.first + range.count; i++) {
+		if (judge_too_close(record, i) && record->readings[i].uncertainty > STALLED_PERCENT)
+			return fail_for_stall(trial, record->plan->checks[i].chip, err);
+	}
+	return STATUS_OK;
+}
+
 static bool should_run_fast(const struct trial *trial, size_t chip)
 {
 	return trial->rig->plan->chips[chip].part->pwm_frequency_hz.count > 1 &&
-	       !(trial->rig->record->chip_faults[chip] & CHIP_BREATH_UNFINISHED);
+	       has_finished(trial, chip);
 }
 
 /* No part has an ID. But a plain 3733 ignores PFS, and so breathes no faster with it set. */
@@ -315,7 +389,8 @@ static enum status identify_parts(struct trial *trial, struct error *err)
 	for (size_t i = 0; i < stopwatch->count; i++) {
 		const size_t chip = stopwatch->laps[i].chip;
 
-		slowest = fmax(slowest, trial->pace[chip]);
+		slowest = fmax(slowest,
+			       pace_of(trial, chip).value + pace_of(trial, chip).uncertainty);
 		TRY(rig_chip_did(rig, chip, chip_arm_breath(&rig->chips[chip], &PROBE_CYCLE, err),
 				 err));
 		TRY(rig_chip_did(rig, chip, chip_run_alone(&rig->chips[chip], true, err), err));
@@ -325,29 +400,26 @@ static enum status identify_parts(struct trial *trial, struct error *err)
 	for (size_t i = 0; i < stopwatch->count; i++) {
 		const struct lap *lap = &stopwatch->laps[i];
 		const struct figure seconds = lap_seconds(lap, 0);
-		const double chip_limit_s = trial->pace[lap->chip] * limit_s;
+		const struct figure pace = pace_of(trial, lap->chip);
 
-		if (!(lap->finished & 1) || seconds.value - seconds.uncertainty > chip_limit_s)
+		if (!(lap->finished & 1) ||
+		    seconds.value - seconds.uncertainty > (pace.value + pace.uncertainty) * limit_s)
 			rig->record->chip_faults[lap->chip] |= CHIP_LACKS_FAST_CLOCK;
-		else if (seconds.value + seconds.uncertainty > chip_limit_s)
-			return FAILURE(err, STATUS_STATION,
-				       "the computer stalled while it timed %s",
-				       rig->plan->chips[lap->chip].name);
+		else if (seconds.value + seconds.uncertainty >
+			 (pace.value - pace.uncertainty) * limit_s)
+			return fail_for_stall(trial, lap->chip, err);
 	}
 	return STATUS_OK;
 }
 
 /* Each chip is timed on its own oscillator. Slaves leave the SYNC chain before their master. */
-static enum status leave_sync(struct trial *trial, struct error *err)
+static enum status leave_sync(struct trial *trial, bool masters, struct error *err)
 {
 	struct rig *rig = trial->rig;
 
-	for (size_t i = 0; i < 2 * rig->plan->chip_count; i++) {
-		const size_t chip = i % rig->plan->chip_count;
-		const bool is_master = rig->plan->chips[chip].sync == SYNC_MASTER;
-
-		trial->pace[chip] = 1;
-		if (has_engines(trial, chip) && is_master == (i >= rig->plan->chip_count))
+	for (size_t chip = 0; chip < rig->plan->chip_count; chip++) {
+		if (has_engines(trial, chip) &&
+		    (rig->plan->chips[chip].sync == SYNC_MASTER) == masters)
 			TRY(rig_chip_did(rig, chip, chip_run_alone(&rig->chips[chip], false, err),
 					 err));
 	}
@@ -356,9 +428,13 @@ static enum status leave_sync(struct trial *trial, struct error *err)
 
 static enum status run_trial(struct trial *trial, struct error *err)
 {
-	TRY(leave_sync(trial, err));
+	TRY(leave_sync(trial, false, err));
+	TRY(leave_sync(trial, true, err));
 	TRY(test_groups(trial, err));
+	for (size_t chip = 0; chip < trial->rig->plan->chip_count; chip++)
+		TRY(prove_interrupt(trial, chip, err));
 	TRY(time_again(trial, err));
+	TRY(check_for_stalls(trial, err));
 	TRY(identify_parts(trial, err));
 	return start_chips(trial->rig, err);
 }

@@ -14,7 +14,7 @@ double breath_seconds(const struct plan_breath *cycle)
 		(cycle->loops - 1.0) * cycle->ticks[3]);
 }
 
-static bool intb_is_trusted(const struct stopwatch *stopwatch)
+bool stopwatch_trusts_intb(const struct stopwatch *stopwatch)
 {
 	const struct rig *rig = stopwatch->rig;
 
@@ -30,7 +30,7 @@ static enum status check_intb_at_rest(struct stopwatch *stopwatch, struct error 
 {
 	bool high = true;
 
-	if (intb_is_trusted(stopwatch))
+	if (stopwatch_trusts_intb(stopwatch))
 		TRY(wiring_get_pin(&stopwatch->rig->wiring, PIN_INTB, &high, err));
 	if (!high)
 		stopwatch->rig->record->chip_faults[stopwatch->laps[0].chip] |= CHIP_INTB_STUCK;
@@ -64,7 +64,7 @@ enum status stopwatch_start(struct stopwatch *stopwatch, const struct plan_breat
 		for (unsigned engine = 0; engine < BREATH_ENGINES; engine++)
 			lap->ends[engine].after_us = lap->start.after_us;
 	}
-	stopwatch->intb_from_us = soonest_s < latest_s && intb_is_trusted(stopwatch)
+	stopwatch->intb_from_us = soonest_s < latest_s && stopwatch_trusts_intb(stopwatch)
 					  ? first_us + (int64_t)(soonest_s * 1e6)
 					  : INT64_MAX;
 	stopwatch->deadline_us = host_now_us(&rig->host) + (int64_t)(latest_s * 1e6);
@@ -106,22 +106,32 @@ enum status stopwatch_poll(struct stopwatch *stopwatch, struct error *err)
 	struct rig *rig = stopwatch->rig;
 	const int64_t now_us = host_now_us(&rig->host);
 	const bool late = now_us > stopwatch->deadline_us;
+	const bool by_intb = now_us >= stopwatch->intb_from_us;
 	bool high = false;
+	struct lap *flagged = NULL;
+	size_t flagged_count = 0;
 
 	if (stopwatch->over)
 		return STATUS_OK;
-	if (now_us >= stopwatch->intb_from_us)
+	if (by_intb)
 		TRY(wiring_get_pin(&rig->wiring, PIN_INTB, &high, err));
 	stopwatch->over = true;
 	for (size_t i = 0; i < stopwatch->count; i++) {
 		struct lap *lap = &stopwatch->laps[i];
+		const unsigned before = lap->finished;
 
 		if (high && !late)
 			note_look(lap, (struct interval){ now_us, now_us }, 0);
 		else if (lap->finished != ALL_ENGINES)
 			TRY(read_flags(rig, lap, high, err));
 		stopwatch->over &= late || lap->finished == ALL_ENGINES;
+		if (lap->finished != before) {
+			flagged = lap;
+			flagged_count++;
+		}
 	}
+	if (by_intb && !high && flagged_count == 1)
+		flagged->announced = true;
 	return STATUS_OK;
 }
 

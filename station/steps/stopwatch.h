@@ -18,6 +18,7 @@ struct lap {
 	struct interval start;
 	struct interval ends[BREATH_ENGINES];
 	unsigned finished; /* a bit for each engine */
+	bool announced;    /* INTB was low when no other chip had a flag up */
 };
 
 /* Start from zeros, but for the rig and the laps' chips. */
@@ -32,6 +33,9 @@ struct stopwatch {
 
 /* From the start to the end of the last T3, by the datasheets' table. */
 double breath_seconds(const struct plan_breath *cycle);
+
+/* Whether INTB is wired, and has not been found at fault. */
+bool stopwatch_trusts_intb(const struct stopwatch *stopwatch);
 
 /* A flag between `soonest_s` and `latest_s` is timed by INTB, where that is wired and works. */
 MUST_CHECK enum status stopwatch_start(struct stopwatch *stopwatch, const struct plan_breath *cycle,
