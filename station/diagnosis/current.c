@@ -11,7 +11,6 @@ static bool is_dark(const struct record *record, size_t led)
 /* If all the line's LEDs are dark, and two or more unexplained, explains and counts them. */
 static size_t claim_dark_line(struct inquiry *inquiry, unsigned sw, unsigned cs)
 {
-
 	struct position_set after = inquiry->explained;
 	size_t count = 0;
 	size_t fresh = 0;

@@ -94,10 +94,29 @@ static void put_advice_last(struct record *record)
 	}
 }
 
+/* Power was cut, and it is known why: the cause goes before the symptom. */
+static void put_overcurrent_last(struct record *record)
+{
+	if (record->finding_count == 0 || strcmp(record->findings[0].cause, "overcurrent") != 0)
+		return;
+
+	const struct finding symptom = record->findings[0];
+
+	memmove(record->findings, record->findings + 1,
+		(record->finding_count - 1) * sizeof(symptom));
+	record->findings[record->finding_count - 1] = symptom;
+}
+
 void diagnose_record(struct record *record)
 {
-	for (size_t i = 0; i < record->plan->chip_count; i++)
+	bool overdriven = false;
+
+	for (size_t i = 0; i < record->plan->chip_count; i++) {
 		diagnose_chip(record, i);
+		overdriven |= chip_draws_too_much(record, i);
+	}
+	if (overdriven)
+		put_overcurrent_last(record);
 	diagnose_glow(record);
 	diagnose_power(record);
 	find_eeprom_fault(record);

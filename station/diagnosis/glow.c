@@ -7,6 +7,8 @@
 /* At a quarter of the PWM, a bridge's glow falls to 0.25 and stray charge stays at 1. */
 #define BRIDGE_SCALING 0.6
 
+#define ALIKE_SHARE 0.65
+
 struct line {
 	unsigned sw; /* one of the two is 0 */
 	unsigned cs;
@@ -80,6 +82,16 @@ static int find_best_pair(const struct inquiry *inquiry, struct line kind, unsig
 static void report_bridge(struct inquiry *inquiry, const struct line pair[2])
 {
 	const char *pin = pair[0].sw != 0 ? "SW" : "CS";
+	const unsigned first = pair[0].sw + pair[0].cs;
+	const unsigned second = pair[1].sw + pair[1].cs;
+	const unsigned beyond = 2 * second - first;
+	const unsigned count = pair[0].sw != 0 ? inquiry->chip->sw_count : inquiry->chip->cs_count;
+	char rival[48] = "";
+
+	/* If only one line's glow was traced, the line on its other side fits as well. */
+	if (beyond <= count && score_pair(inquiry, pair[1], line_at(pair[1], beyond)) ==
+				       score_pair(inquiry, pair[0], pair[1]))
+		snprintf(rival, sizeof(rival), ", or else %s%u and %s%u", pin, second, pin, beyond);
 
 	for (size_t i = inquiry->first; i < inquiry->end; i++) {
 		const struct plan_led *led = &inquiry->plan->leds[i];
@@ -90,9 +102,9 @@ static void report_bridge(struct inquiry *inquiry, const struct line pair[2])
 	}
 	record_add_finding(
 		inquiry->record, inquiry_about(inquiry, "bridge", pair[0].sw, pair[0].cs),
-		"%s%u and %s%u of %s are bridged: look for solder between those two pins, or "
+		"%s%u and %s%u of %s are bridged%s: look for solder between those two pins, or "
 		"along their tracks",
-		pin, pair[0].sw + pair[0].cs, pin, pair[1].sw + pair[1].cs, inquiry->chip->name);
+		pin, first, pin, second, inquiry->chip->name, rival);
 }
 
 static size_t first_bridged(const struct inquiry *inquiry)
@@ -140,6 +152,16 @@ static bool row_is_explained(const struct inquiry *inquiry, unsigned sw)
 	return false;
 }
 
+static bool row_was_traced(const struct inquiry *inquiry, unsigned sw)
+{
+	for (size_t i = inquiry->first; i < inquiry->end; i++) {
+		if (inquiry->plan->leds[i].sw == sw &&
+		    !isnan(inquiry->record->leds[i].glow_scaling))
+			return true;
+	}
+	return false;
+}
+
 /* The one column that accounts for most of the traced glow, or 0. */
 static unsigned guilty_column(const struct inquiry *inquiry)
 {
@@ -161,40 +183,63 @@ static unsigned guilty_column(const struct inquiry *inquiry)
 	return 0;
 }
 
-void find_ghosting(struct inquiry *inquiry)
+/* The chip's worst failing row that nothing else explains, or PLAN_NONE. */
+static size_t worst_row(const struct inquiry *inquiry)
 {
-	const struct record *record = inquiry->record;
+	const struct reading *readings = inquiry->record->readings;
 	const struct check_range range = inquiry->plan->checks_of[MEASURE_GHOST];
 	size_t worst = PLAN_NONE;
+
+	for (size_t i = range.first; i < range.first + range.count; i++) {
+		const struct plan_check *check = &inquiry->plan->checks[i];
+
+		if (check->chip == inquiry->index && outcome_fails(readings[i].outcome) &&
+		    !row_is_explained(inquiry, check->sw) &&
+		    (worst == PLAN_NONE || readings[i].value > readings[worst].value))
+			worst = i;
+	}
+	return worst;
+}
+
+/* Rows that glow much as the worst does share its cause, even if they just pass. */
+static size_t count_glowing_rows(const struct inquiry *inquiry, size_t worst)
+{
+	const struct reading *readings = inquiry->record->readings;
+	const struct check_range range = inquiry->plan->checks_of[MEASURE_GHOST];
 	size_t rows = 0;
 
 	for (size_t i = range.first; i < range.first + range.count; i++) {
 		const struct plan_check *check = &inquiry->plan->checks[i];
 
-		if (check->chip != inquiry->index || !outcome_fails(record->readings[i].outcome) ||
-		    row_is_explained(inquiry, check->sw))
-			continue;
-		if (rows++ == 0 || record->readings[i].value > record->readings[worst].value)
-			worst = i;
+		rows += check->chip == inquiry->index && !row_is_explained(inquiry, check->sw) &&
+			(outcome_fails(readings[i].outcome) ||
+			 readings[i].value > ALIKE_SHARE * readings[worst].value);
 	}
-	if (rows == 0)
+	return rows;
+}
+
+void find_ghosting(struct inquiry *inquiry)
+{
+	const struct record *record = inquiry->record;
+	const size_t worst = worst_row(inquiry);
+
+	if (worst == PLAN_NONE)
 		return;
 
+	const size_t rows = count_glowing_rows(inquiry, worst);
 	const unsigned sw = rows == 1 ? inquiry->plan->checks[worst].sw : 0;
 	const unsigned cs = rows > 1 ? guilty_column(inquiry) : 0;
 	char where[32];
 
-	snprintf(where, sizeof(where),
-		 sw != 0   ? "SW%zu"
-		 : cs != 0 ? "CS%zu"
-			   : "%zu rows",
-		 sw != 0   ? sw
-		 : cs != 0 ? cs
-			   : rows);
+	if (sw + cs != 0)
+		snprintf(where, sizeof(where), "%s%u", sw != 0 ? "SW" : "CS", sw + cs);
+	else
+		snprintf(where, sizeof(where), "%zu rows", rows);
 	record_add_finding(
 		inquiry->record, inquiry_about(inquiry, "ghosting", sw, cs),
-		"Stray charge from %s of %s makes other LEDs glow at %s: %s", where,
-		inquiry->chip->name, phrase_reading(record, worst).text,
+		"Stray charge%s from %s of %s makes other LEDs glow at %s: %s",
+		row_was_traced(inquiry, inquiry->plan->checks[worst].sw) ? "" : " or a bridge",
+		where, inquiry->chip->name, phrase_reading(record, worst).text,
 		sw + cs != 0 ? "look for flux or a leaky LED on that line"
 			     : "check the board for flux, and its de-ghost parts and settings");
 }

@@ -21,6 +21,13 @@ size_t inquiry_failed(const struct inquiry *inquiry, enum measure_id measure)
 	return PLAN_NONE;
 }
 
+bool chip_draws_too_much(const struct record *record, size_t chip)
+{
+	const size_t check = failed_check(record, MEASURE_CHIP_CURRENT, chip);
+
+	return check != PLAN_NONE && !reading_is_low(record, check);
+}
+
 bool inquiry_has_fault(const struct inquiry *inquiry, enum chip_fault fault)
 {
 	return inquiry->record->chip_faults[inquiry->index] & fault;

@@ -24,6 +24,9 @@ size_t failed_check(const struct record *record, enum measure_id measure, size_t
 /* The first of this chip's checks of that measure to have failed, or PLAN_NONE. */
 size_t inquiry_failed(const struct inquiry *inquiry, enum measure_id measure);
 
+/* Then its set resistor explains any over-current. */
+bool chip_draws_too_much(const struct record *record, size_t chip);
+
 bool inquiry_has_fault(const struct inquiry *inquiry, enum chip_fault fault);
 
 /* A finding on this chip; `sw` and `cs` may be 0. */

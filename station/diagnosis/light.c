@@ -139,12 +139,14 @@ static void find_dim_led(struct inquiry *inquiry, size_t index)
 				   phrase_led(inquiry->plan, index).text);
 	else if (reading_is_low(record, check))
 		record_add_finding(record, inquiry_about(inquiry, "dim_led", led->sw, led->cs),
-				   "%s is dim at %s: clean it, else replace it",
+				   "%s is dim at %s: clean it, and check its part number and for a "
+				   "bridge to the next die, else replace it",
 				   phrase_led(inquiry->plan, index).text,
 				   phrase_reading(record, check).text);
 	else
 		record_add_finding(record, inquiry_about(inquiry, "bright_led", led->sw, led->cs),
-				   "%s is too bright at %s: check its part number",
+				   "%s is too bright at %s: check its part number, or else look "
+				   "for a bridge to a brighter die",
 				   phrase_led(inquiry->plan, index).text,
 				   phrase_reading(record, check).text);
 }

@@ -16,9 +16,12 @@ struct glow {
 MUST_CHECK enum status glow_of_row(struct photometer *photometer, size_t chip, unsigned sw,
 				   unsigned exposure, struct glow *glow, struct error *err);
 
-/* Lights each of the row's LEDs alone, and notes in the record what glow it causes. */
+/*
+ * Narrows the row's glow down to the LEDs that cause it, as far as the sensors resolve, and notes
+ * it in the record. The dark must have been read at this exposure.
+ */
 MUST_CHECK enum status glow_trace_row(struct photometer *photometer, size_t chip, unsigned sw,
-				      struct error *err);
+				      unsigned exposure, struct error *err);
 
 /* The exposure for a first reading, whose ripple matters little beside a limit. */
 unsigned glow_quick_exposure(const struct plan_chip *chip);

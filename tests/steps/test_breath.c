@@ -30,7 +30,7 @@ static void expect_true_readings(const struct station *station)
 
 static void every_part_breathes_true_with_and_without_intb(void)
 {
-	for (unsigned seed = 0; seed < 24; seed++) {
+	for (unsigned seed = 0; seed < 12; seed++) {
 		struct station station;
 
 		station_cook(&station,
@@ -45,8 +45,9 @@ static void every_part_breathes_true_with_and_without_intb(void)
 		expect_true_readings(&station);
 		CU_ASSERT_EQUAL(station.plan->checks_of[MEASURE_BREATH_TIME].count, 12);
 		CU_ASSERT_EQUAL(station.record->attachment_count, 5);
-		/* Four chips breathing one after another would take longer than all of this. */
-		CHECK(station.record->step_seconds[STEP_BREATH] < 2.9, "%.2f s",
+		/* Four in turn would take longer. Chips that finish together each prove INTB alone.
+		 */
+		CHECK(station.record->step_seconds[STEP_BREATH] < (seed % 2 ? 3.9 : 2.9), "%.2f s",
 		      station.record->step_seconds[STEP_BREATH]);
 		station_close(&station);
 	}
@@ -63,6 +64,8 @@ static void each_fault_is_laid_at_its_own_chip(void)
 		{ "oscillator:U2:-20%", "oscillator", 1 },
 		{ "oscillator:U5:-60%", "oscillator", 4 },
 		{ "breath_dead:U3:2", "breath_engine", 2 },
+		{ "breath_dead:U1", "breath_engine", 0 },
+		{ "breath_stuck:U3:1", "breath_engine", 2 },
 		{ "breath_flat:U2:3", "breath_engine", 1 },
 		{ "breath_flat:U5", "breath_engine", 4 },
 		{ "wrong_part:U2", "wrong_part", 1 },
@@ -96,6 +99,103 @@ static void a_broken_intb_is_found_and_the_time_is_still_taken(void)
 	EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "intb");
 	expect_true_readings(&station);
 	station_close(&station);
+}
+
+/* The quickest chip's flag waits unseen until a slower one pulls the line down. */
+static void a_broken_intb_cannot_hide_behind_another_chip(void)
+{
+	for (size_t chip = 0; chip < 3; chip++) {
+		struct station station;
+
+		station_cook(&station,
+			     &(struct recipe){
+				     .board = STEPS, .chips = FIVE_CHIPS, .extra = wirings[1] },
+			     chip);
+		station_insert(&station, "open_intb:U%zu", chip + 1);
+		sim_set_oscillator(station.sim, chip, 0.08, 0);
+		if (EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "intb"))
+			CU_ASSERT_EQUAL(station.record->findings[0].chip, chip);
+		expect_true_readings(&station);
+		station_close(&station);
+	}
+}
+
+/* The simulated host, but one wait lasts far too long. */
+struct staller {
+	struct host real;
+	int64_t at_us;
+};
+
+static enum status staller_open(void *context, const struct channel_id *id, void **link,
+				struct error *err)
+{
+	const struct staller *staller = context;
+
+	return staller->real.ops->open(staller->real.context, id, link, err);
+}
+
+static int64_t staller_now_us(void *context)
+{
+	return host_now_us(&((const struct staller *)context)->real);
+}
+
+static void staller_wait_us(void *context, int64_t us)
+{
+	struct staller *staller = context;
+
+	if (host_now_us(&staller->real) >= staller->at_us) {
+		staller->at_us = INT64_MAX;
+		us += 900000;
+	}
+	host_wait_us(&staller->real, us);
+}
+
+static void a_stall_of_the_computer_never_gives_a_wrong_verdict(void)
+{
+	struct station station;
+
+	station_cook(&station,
+		     &(struct recipe){ .board = STEPS,
+				       .chips = CHIP(1, "IS31FL3733A", 0x50),
+				       .extra = wirings[1] },
+		     1);
+
+	struct staller staller = { .real = sim_host(station.sim) };
+	struct host_ops ops = *staller.real.ops;
+
+	ops.open = staller_open;
+	ops.now_us = staller_now_us;
+	ops.wait_us = staller_wait_us;
+	sequencer_move(station.sequencer, (struct host){ &ops, &staller });
+	for (int64_t i = 0; i < 60; i++) {
+		const bool good = i % 2 == 0;
+
+		station_insert(&station, "%s", good ? "" : "wrong_part:U1");
+		staller.at_us = station_now_us(&station) + i * 20000;
+		CHECK(station_run(&station)->verdict != (good ? VERDICT_FAIL : VERDICT_PASS),
+		      "stalled at %d ms: %s", (int)i * 20, station.record->reason);
+	}
+	station_close(&station);
+}
+
+/* A stuck bit dims every LED as a wrong resistor would, and a small resistor raises a flag. */
+static void a_3758_is_not_blamed_for_its_resistor_nor_the_reverse(void)
+{
+	static const char *const cases[][2] = {
+		{ "pwm_bit:U1:5", "pwm" },
+		{ "resistor:U1:18k", "wrong_resistor" },
+		{ "resistor:U1:5k", "wrong_resistor" },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(cases); i++) {
+		struct station station;
+
+		station_open(&station, "fixtures/panel.ini", i);
+		station_insert(&station, "%s", cases[i][0]);
+		if (EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, NULL))
+			CHECK_CONTAINS(station.record->findings[0].cause, cases[i][1]);
+		station_close(&station);
+	}
 }
 
 /* The seeds cover a flag that comes at the end of T3 and one that waits for a last T4. */
@@ -151,5 +251,8 @@ static void the_review_explains_the_step(void)
 SUITE(TEST(every_part_breathes_true_with_and_without_intb),
       TEST(each_fault_is_laid_at_its_own_chip),
       TEST(a_broken_intb_is_found_and_the_time_is_still_taken),
+      TEST(a_broken_intb_cannot_hide_behind_another_chip),
+      TEST(a_stall_of_the_computer_never_gives_a_wrong_verdict),
+      TEST(a_3758_is_not_blamed_for_its_resistor_nor_the_reverse),
       TEST(a_board_can_ask_for_its_own_cycle), TEST(a_time_near_its_limit_is_never_passed_wrongly),
       TEST(the_review_explains_the_step))

@@ -87,6 +87,62 @@ static void each_defect_is_told_from_the_others(void)
 	}
 }
 
+/* Each LED's share of the first is too faint to see alone. */
+static void a_faint_glow_is_traced_in_some_room_light(void)
+{
+	static const char *const cases[][3] = {
+		{ "bridge_sw:U1:3:4:0.004", "bridge", "SW3 and SW4 of U1 are bridged" },
+		{ "bridge_cs:U1:5:6:0.012", "bridge", "CS5 and CS6 of U1 are bridged" },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(chips) * COUNT_OF(cases); i++) {
+		const char *const *expected = cases[i % COUNT_OF(cases)];
+		struct station station;
+
+		open_grid(&station,
+			  (struct recipe){ .chips = chips[i / COUNT_OF(cases)], .board = GHOSTING },
+			  i);
+		station_insert(&station, "%s lid_open:0.8", expected[0]);
+		if (EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, expected[1]))
+			CHECK_CONTAINS(station.record->findings[0].text, expected[2]);
+		station_close(&station);
+	}
+}
+
+/* The sensor's flag stays up until the conversion on the higher range has ended. */
+static void a_glow_that_overloads_the_lowest_range_is_read_again(void)
+{
+	for (unsigned seed = 0; seed < 8; seed++) {
+		struct station station;
+		char leds[128];
+
+		station_cook(&station,
+			     &(struct recipe){ .board = GHOSTING,
+					       .chips = CHIP
+					       "part = IS31FL3758\naddress = 0x10\nrows = 0",
+					       .leds = checkerboard(leds, sizeof(leds), 1, 4),
+					       .extra = ZONES("part = opt4001") },
+			     seed);
+		station_insert(&station, "bridge_cs:U1:2:3:0.8");
+		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "bridge");
+		CHECK(station.record->stop == STATUS_OK, "%s", station.record->reason);
+		station_close(&station);
+	}
+}
+
+static void a_supply_that_sags_is_not_taken_for_dim_leds(void)
+{
+	struct station station;
+	struct error err;
+
+	open_grid(&station, (struct recipe){ .board = "steps = power, light" }, 1);
+	REQUIRE(sim_plant_at(station.sim, "supply:2.85", station_now_us(&station) + 2000000,
+			     &err) == STATUS_OK);
+	EXPECT_VERDICT(station_run(&station), VERDICT_ERROR, NULL);
+	CHECK_CONTAINS(station.record->reason, "the supply is at");
+	station_close(&station);
+}
+
 static void the_boards_own_deghost_setting_is_used(void)
 {
 	struct station station;
@@ -208,6 +264,9 @@ static void the_review_says_what_the_zones_allow(void)
 }
 
 SUITE(TEST(good_boards_read_true_on_every_part), TEST(each_defect_is_told_from_the_others),
+      TEST(a_faint_glow_is_traced_in_some_room_light),
+      TEST(a_glow_that_overloads_the_lowest_range_is_read_again),
+      TEST(a_supply_that_sags_is_not_taken_for_dim_leds),
       TEST(the_boards_own_deghost_setting_is_used), TEST(a_row_that_gives_no_light_never_passes),
       TEST(a_small_budget_splits_the_patterns),
       TEST(light_is_repeatable_to_2_percent_at_any_brightness),
