@@ -2,6 +2,7 @@
 # make demo       test a few simulated boards and write their reports
 # make test       run every test; REFERENCE=dir adds those that read outside data
 # make sanitize   the same tests under ASan and UBSan
+# make campaign   10,000 simulated boards with and without defects
 # make lint       clang-format, clang-tidy, shellcheck and flake8
 # make tidy FILES="a.c b.c"   clang-tidy on those files alone
 #
@@ -97,6 +98,7 @@ sanitize:
 
 include tests/usb/usb.mk
 include $(wildcard tests/bench/*.mk)
+include tests/campaign/campaign.mk
 
 # Lint
 
