@@ -1,4 +1,7 @@
 /* Opens, shorts and wrong currents. */
+#include <math.h>
+#include <stdio.h>
+
 #include "diagnosis/inquiry.h"
 
 static bool is_dark(const struct record *record, size_t led)
@@ -86,20 +89,46 @@ void find_open_lines(struct inquiry *inquiry)
 	}
 }
 
+/* Whether an LED's current fails mostly because the whole chip's is off, if only within limits. */
+static bool level_fails_an_led(const struct inquiry *inquiry, double level_percent)
+{
+	const struct record *record = inquiry->record;
+	const size_t first = inquiry->plan->checks_of[MEASURE_LED_MISMATCH].first;
+
+	for (size_t i = inquiry->first; i < inquiry->end; i++) {
+		const size_t check = failed_check(record, MEASURE_LED_CURRENT, i);
+
+		if (check != PLAN_NONE && record_led_works(record, i) &&
+		    !inquiry->scatter_explained &&
+		    reading_is_low(record, check) == (level_percent < 100) &&
+		    fabs(record->readings[first + i].value - 100) < fabs(level_percent - 100) / 2)
+			return true;
+	}
+	return false;
+}
+
 void find_wrong_resistor(struct inquiry *inquiry)
 {
-	const size_t check = failed_check(inquiry->record, MEASURE_CHIP_CURRENT, inquiry->index);
+	struct record *record = inquiry->record;
+	const size_t check = plan_first_check(inquiry->plan, MEASURE_CHIP_CURRENT, inquiry->index);
 
-	if (check == PLAN_NONE || inquiry->record->readings[check].value == 0 ||
-	    inquiry->level_explained)
+	if (check == PLAN_NONE || record->readings[check].value == 0 || inquiry->level_explained)
 		return;
+
+	const double percent = record->readings[check].value;
+	struct phrase level = phrase_reading(record, check);
+
+	if (!outcome_fails(record->readings[check].outcome)) {
+		if (!level_fails_an_led(inquiry, percent))
+			return;
+		snprintf(level.text, sizeof(level.text),
+			 "%.4g %% of nominal, which puts some out of limits", percent);
+	}
 	record_add_finding(
-		inquiry->record, inquiry_about(inquiry, "wrong_resistor", 0, 0),
+		record, inquiry_about(inquiry, "wrong_resistor", 0, 0),
 		"The LEDs of %s average %s: its set resistor acts like %s and should be %s",
-		inquiry->chip->name, phrase_reading(inquiry->record, check).text,
-		phrase_ohms(inquiry->chip->resistor_ohm * 100 /
-			    inquiry->record->readings[check].value)
-			.text,
+		inquiry->chip->name, level.text,
+		phrase_ohms(inquiry->chip->resistor_ohm * 100 / percent).text,
 		phrase_ohms(inquiry->chip->resistor_ohm).text);
 	inquiry->level_explained = true;
 }

@@ -131,9 +131,10 @@ static void add_channel(const struct opt4 *opt, unsigned channel, struct result 
 	const struct model *model = &models[opt->spec->part];
 	const double code = ldexp(result.mantissa, (int)result.exponent);
 	/* The shortest exposure has 9 bits of the 20, and each longer one has one more. */
-	const double step = ldexp(1, 11 - (int)opt->exposure + (int)result.exponent);
+	const double mantissa_step = ldexp(1, 11 - (int)opt->exposure);
+	const double step = ldexp(mantissa_step, (int)result.exponent);
 
-	sample->fill = fmax(sample->fill, (double)result.mantissa / MANTISSA_END);
+	sample->fill = fmax(sample->fill, (result.mantissa + mantissa_step) / MANTISSA_END);
 	if (channel == model->lux_channel) {
 		sample->lux = code * model->lux_per_code;
 		sample->step_lux = step * model->lux_per_code;

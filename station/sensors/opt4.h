@@ -13,7 +13,7 @@ struct light_sample {
 	double xyz_span[3]; /* the sum of each one's terms, whatever their signs */
 	double step_lux;    /* what one step of the result is worth */
 	double step_xyz;
-	double fill;     /* the fullest channel, as a share of the range */
+	double fill;     /* the most that any channel can be, as a share of the range */
 	bool overloaded; /* then the rest means nothing */
 };
 

@@ -198,6 +198,20 @@ static void a_3758_is_not_blamed_for_its_resistor_nor_the_reverse(void)
 	}
 }
 
+static void leds_that_fail_by_their_chips_level_are_one_finding(void)
+{
+	struct station station;
+
+	station_cook(
+		&station,
+		&(struct recipe){ .board = "steps = current", .limits = "led_current,,,,90,110,%" },
+		1);
+	sim_set_spread(station.sim, &(struct sim_spread){ .led = 0.025 });
+	station_insert(&station, "resistor:U1:22k");
+	EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "wrong_resistor");
+	station_close(&station);
+}
+
 /* The seeds cover a flag that comes at the end of T3 and one that waits for a last T4. */
 static void a_board_can_ask_for_its_own_cycle(void)
 {
@@ -254,5 +268,6 @@ SUITE(TEST(every_part_breathes_true_with_and_without_intb),
       TEST(a_broken_intb_cannot_hide_behind_another_chip),
       TEST(a_stall_of_the_computer_never_gives_a_wrong_verdict),
       TEST(a_3758_is_not_blamed_for_its_resistor_nor_the_reverse),
+      TEST(leds_that_fail_by_their_chips_level_are_one_finding),
       TEST(a_board_can_ask_for_its_own_cycle), TEST(a_time_near_its_limit_is_never_passed_wrongly),
       TEST(the_review_explains_the_step))

@@ -130,6 +130,20 @@ static void a_glow_that_overloads_the_lowest_range_is_read_again(void)
 	}
 }
 
+/* On the top range such a glow reads as nothing, yet its peak is too much for the lowest. */
+static void the_search_for_a_range_ends_at_any_glow(void)
+{
+	struct station station;
+
+	open_grid(&station, (struct recipe){ .board = GHOSTING }, 1);
+	for (unsigned percent = 10; percent <= 50; percent += 2) {
+		station_insert(&station, "bridge_sw:U1:3:4:%u%%", percent);
+		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "bridge");
+		CHECK(station.record->stop == STATUS_OK, "%s", station.record->reason);
+	}
+	station_close(&station);
+}
+
 static void a_supply_that_sags_is_not_taken_for_dim_leds(void)
 {
 	struct station station;
@@ -266,6 +280,7 @@ static void the_review_says_what_the_zones_allow(void)
 SUITE(TEST(good_boards_read_true_on_every_part), TEST(each_defect_is_told_from_the_others),
       TEST(a_faint_glow_is_traced_in_some_room_light),
       TEST(a_glow_that_overloads_the_lowest_range_is_read_again),
+      TEST(the_search_for_a_range_ends_at_any_glow),
       TEST(a_supply_that_sags_is_not_taken_for_dim_leds),
       TEST(the_boards_own_deghost_setting_is_used), TEST(a_row_that_gives_no_light_never_passes),
       TEST(a_small_budget_splits_the_patterns),
