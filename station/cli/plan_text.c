@@ -101,6 +101,33 @@ static void print_chip(FILE *out, const struct plan *plan, const struct plan_chi
 		chip->resistor_ohm / 1e3, chip->gcc, part_led_current_ma(chip, chip->gcc, 255));
 }
 
+static void print_calibration(FILE *out, const struct plan *plan)
+{
+	const struct plan_calibration *spec = &plan->calibration;
+
+	print_heading(out, "Calibration");
+	for (size_t i = 0; i < plan->led_count; i++) {
+		const size_t colour = plan->leds[i].colour;
+		size_t first = 0;
+
+		while (plan->leds[first].colour != colour)
+			first++;
+		if (first == i)
+			fprintf(out, ROW "%g %s\n",
+				colour == PLAN_NONE ? "target" : plan->colours[colour],
+				spec->targets[i], spec->in_lux ? "lux" : "mA");
+	}
+	fprintf(out, ROW "%s, at up to GCC %u\n", "equalise", spec->by_light ? "light" : "current",
+		spec->max_gcc);
+	if (spec->pixel_count > 0)
+		fprintf(out, ROW "%g, %g in %zu packages\n", "white_point", spec->white_x,
+			spec->white_y, spec->pixel_count);
+	if (plan->eeprom.fitted)
+		fprintf(out, ROW "%s at 0x%02X on bus %s, from offset %u\n", "eeprom",
+			plan->eeprom.part_name, plan->eeprom.address,
+			plan->buses[plan->eeprom.bus].name, plan->eeprom.offset);
+}
+
 static void print_board(FILE *out, const struct plan *plan)
 {
 	const char *joint = "";
@@ -126,6 +153,8 @@ static void print_board(FILE *out, const struct plan *plan)
 	print_heading(out, "Chips");
 	for (size_t i = 0; i < plan->chip_count; i++)
 		print_chip(out, plan, &plan->chips[i]);
+	if (plan->steps[STEP_CALIBRATE] && plan->calibration.targets)
+		print_calibration(out, plan);
 }
 
 static void print_bounds(FILE *out, double low, double high, const char *unit)
