@@ -111,7 +111,7 @@ static enum status load_item(struct sql *sql, const struct plan *plan, struct tr
 	struct trim_stamp *stamp = trim_stamp_to_set(trim, item);
 	struct query latest = query_open(
 		sql,
-		"SELECT id, learnt_ms, hardware, gain, uncertainty FROM trim_row"
+		"SELECT id, learnt_ms, hardware, gain, uncertainty, mixes FROM trim_row"
 		" WHERE fixture = ? AND kind = ? AND subject = ? ORDER BY id DESC LIMIT 1",
 		SQL_VALUES(sql_text(plan->fixture_name), sql_text(trim_kind_name(item.kind)),
 			   sql_text(item.subject)));
@@ -121,6 +121,7 @@ static enum status load_item(struct sql *sql, const struct plan *plan, struct tr
 
 	const double gain = query_real(&latest, 3);
 	const double uncertainty = query_real(&latest, 4);
+	const bool mixes = query_int(&latest, 5) != 0;
 
 	stamp->id = query_int(&latest, 0);
 	stamp->at_ms = query_int(&latest, 1);
@@ -133,6 +134,7 @@ static enum status load_item(struct sql *sql, const struct plan *plan, struct tr
 		trim->positions.uncertainty = uncertainty;
 		TRY(load_positions(sql, plan, &trim->positions, err));
 	} else {
+		trim->colours[item.zone].mixes = mixes;
 		TRY(load_matrix(sql, &trim->colours[item.zone], err));
 	}
 	stamp->learnt = !stamp->outdated;
@@ -201,13 +203,14 @@ static enum status save_item(struct sql *sql, const struct plan *plan, struct tr
 
 	if (!stamp->learnt || stamp->id != 0)
 		return STATUS_OK;
-	TRY(sql_run(sql, "INSERT INTO trim_row VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	TRY(sql_run(sql, "INSERT INTO trim_row VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 		    SQL_VALUES(sql_text(plan->fixture_name), sql_text(trim_kind_name(item.kind)),
 			       sql_text(item.subject), sql_text(hardware.text), sql_text(reference),
 			       sql_text(label->station), sql_text(label->operator_name),
 			       sql_int(label->started_at_ms),
 			       sql_real(item.kind == TRIM_CURRENT ? trim->current.gain : NAN),
-			       sql_real(uncertainties[item.kind])),
+			       sql_real(uncertainties[item.kind]),
+			       sql_int(item.kind == TRIM_COLOUR && trim->colours[item.zone].mixes)),
 		    err));
 	stamp->id = sqlite3_last_insert_rowid(sql->handle);
 	stamp->at_ms = label->started_at_ms;

@@ -11,7 +11,8 @@ CREATE TABLE trim_row (
     operator TEXT,
     learnt_ms INTEGER NOT NULL,
     gain REAL,
-    uncertainty REAL
+    uncertainty REAL,
+    mixes INTEGER NOT NULL -- of a colour: it is fit for a white point
 );
 CREATE INDEX trim_by_subject ON trim_row (fixture, kind, subject);
 

@@ -1,8 +1,10 @@
 #include "calibration/solve.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "chips/chip.h"
+#include "learn/matrix.h"
 
 /* Stands for the response of an LED that draws nothing, so that it can be divided by. */
 #define LEAST_MA 1e-6
@@ -34,29 +36,25 @@ void solve_learn(struct die *die)
 		die->xyz_per_ma[i] = die->xyz[i].value / current_ma;
 }
 
-/* The determinant of three vectors. */
-static double volume(const double *a, const double *b, const double *c)
-{
-	return a[0] * (b[1] * c[2] - b[2] * c[1]) - a[1] * (b[0] * c[2] - b[2] * c[0]) +
-	       a[2] * (b[0] * c[1] - b[1] * c[0]);
-}
-
-/* The currents that mix one lux of white, by Cramer's rule. False if no such currents exist. */
+/* The currents that mix one lux of white. False if no such currents exist. */
 static bool mix_white(const struct plan *plan, const struct die *dies,
 		      const struct plan_pixel *pixel, double currents_ma[3])
 {
 	const struct plan_calibration *spec = &plan->calibration;
-	const double white[3] = { spec->white_x, spec->white_y, 1 - spec->white_x - spec->white_y };
+	struct vector primaries[3];
 	double lux = 0;
 	bool mixes = true;
 
+	for (size_t i = 0; i < 3; i++)
+		memcpy(primaries[i].at, dies[pixel->leds[i]].xyz_per_ma, sizeof(primaries[i].at));
+
+	const struct vector mix =
+		vector_solve(primaries, vector_of_xy(spec->white_x, spec->white_y));
+
+	for (size_t i = 0; i < 3; i++)
+		lux += mix.at[i] * dies[pixel->leds[i]].lux_per_ma;
 	for (size_t i = 0; i < 3; i++) {
-		currents_ma[i] = volume(white, dies[pixel->leds[(i + 1) % 3]].xyz_per_ma,
-					dies[pixel->leds[(i + 2) % 3]].xyz_per_ma);
-		lux += currents_ma[i] * dies[pixel->leds[i]].lux_per_ma;
-	}
-	for (size_t i = 0; i < 3; i++) {
-		currents_ma[i] /= lux;
+		currents_ma[i] = mix.at[i] / lux;
 		mixes &= currents_ma[i] > 0 && isfinite(currents_ma[i]);
 	}
 	return mixes;

@@ -204,5 +204,7 @@ enum status learn_colour(struct rig *rig, const struct lesson *lesson, size_t zo
 		rig_progress(rig, (double)(i + 1) / (double)lesson->known_count);
 	}
 	TRY(sample_zero(&photometer, QUICK_EXPOSURE, err));
+	colour->mixes = count >= 3 && !isnan(pairs[0].known->luminance) &&
+			rig->trim->positions.stamp.learnt;
 	return derive(&rig->lights[zone].sensor, pairs, count, colour, err);
 }

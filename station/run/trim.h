@@ -30,6 +30,7 @@ struct position_trim {
 struct colour_trim {
 	struct trim_stamp stamp;
 	double matrix[3][3]; /* from the sensor's XYZ to the true XYZ */
+	bool mixes;          /* it holds for sums of colours: three or more had known luminances */
 };
 
 struct trim {

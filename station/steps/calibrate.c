@@ -33,11 +33,8 @@ static void *prepare(const struct plan *plan)
 	return ladders_new(plan);
 }
 
-static enum status refuse_unlearnt(const struct trim_stamp *stamp, const char *what,
-				   struct error *err)
+static enum status refuse_unlearnt(const char *what, struct error *err)
 {
-	if (stamp && stamp->learnt)
-		return STATUS_OK;
 	return FAILURE(err, STATUS_STATION,
 		       "the fixture has not learnt %s, so the board would be calibrated to the "
 		       "fixture's own errors; run ledstation doctor --calibrate",
@@ -47,16 +44,18 @@ static enum status refuse_unlearnt(const struct trim_stamp *stamp, const char *w
 static enum status require_trim(const struct rig *rig, struct error *err)
 {
 	const struct plan_calibration *spec = &rig->plan->calibration;
-	const struct trim *trim = rig->trim;
 
-	if (spec->by_light)
-		TRY(refuse_unlearnt(trim ? &trim->positions.stamp : NULL, "its position gains",
-				    err));
+	if (!spec->by_light)
+		return STATUS_OK;
+	if (!rig->trim || !rig->trim->positions.stamp.learnt)
+		return refuse_unlearnt("its position gains", err);
 	for (size_t i = 0; i < 3 * spec->pixel_count; i++) {
 		const size_t zone = rig->plan->leds[spec->pixels[i / 3].leds[i % 3]].zone;
 
-		TRY(refuse_unlearnt(trim ? &trim->colours[zone].stamp : NULL,
-				    "its colour correction", err));
+		if (!rig->trim->colours[zone].stamp.learnt || !rig->trim->colours[zone].mixes)
+			return refuse_unlearnt("a colour correction from three primaries of known "
+					       "luminance, after its position gains",
+					       err);
 	}
 	return STATUS_OK;
 }

@@ -3,13 +3,13 @@
 
 #include "diagnosis/wording.h"
 #include "run/judge.h"
+#include "steps/figure.h"
 #include "steps/rounds.h"
 #include "steps/step.h"
 
 /* The tristimulus values of some LEDs, and the bound on each. */
 struct mix {
-	double xyz[3];
-	double errors[3];
+	struct figure xyz[3];
 };
 
 static zone_set colour_zones(const struct plan *plan)
@@ -31,8 +31,8 @@ static bool is_visible(const struct plan *plan, size_t led)
 static void mix_in(struct mix *mix, const struct light *light)
 {
 	for (size_t i = 0; i < 3; i++) {
-		mix->xyz[i] += light->xyz[i];
-		mix->errors[i] += light->ripple * light->xyz_span[i] + light->floor_xyz;
+		mix->xyz[i].value += light->xyz[i];
+		mix->xyz[i].uncertainty += light->ripple * light->xyz_span[i] + light->floor_xyz;
 	}
 }
 
@@ -40,16 +40,12 @@ static void mix_in(struct mix *mix, const struct light *light)
 static void keep_mix(struct record *record, size_t subject, const struct mix *mix)
 {
 	static const enum measure_id measures[] = { MEASURE_COLOUR_X, MEASURE_COLOUR_Y };
-	const double sum = mix->xyz[0] + mix->xyz[1] + mix->xyz[2];
-	const double sum_error = mix->errors[0] + mix->errors[1] + mix->errors[2];
 
 	for (size_t i = 0; i < COUNT_OF(measures); i++) {
-		const double share = mix->xyz[i] / sum;
-		const double error = fabs(1 - share) * mix->errors[i] +
-				     fabs(share) * (sum_error - mix->errors[i]);
+		const struct figure share = figure_share(mix->xyz, COUNT_OF(mix->xyz), i);
 
-		record_take(record, record->plan->checks_of[measures[i]].first + subject, share,
-			    error / fmax(sum - sum_error, sum / 100));
+		record_take(record, record->plan->checks_of[measures[i]].first + subject,
+			    share.value, share.uncertainty);
 	}
 }
 
@@ -125,7 +121,7 @@ static enum status read_group(struct photometer *photometer, size_t subject, dou
 	}
 	if (pattern.count > 0)
 		TRY(mix_pattern(photometer, &pattern, ripple, &mix, err));
-	if (mix.xyz[1] > 0)
+	if (mix.xyz[1].value > 0)
 		keep_mix(record, subject, &mix);
 	return STATUS_OK;
 }

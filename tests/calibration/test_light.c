@@ -58,7 +58,7 @@ static void bench_close(struct bench *bench)
 }
 
 /* Leaves a production board in the socket. */
-static void bench_learn(struct bench *bench, bool colour)
+static void bench_learn(struct bench *bench, const char *const *colours)
 {
 	struct station *station = &bench->station;
 	struct lesson lesson = { .tolerance = 0.001 };
@@ -68,8 +68,8 @@ static void bench_learn(struct bench *bench, bool colour)
 	sim_insert_reference(station->sim, "reference");
 	CHECK(lesson_read_reference(&lesson, station->plan, "uniform", &remarks, &err) ==
 			      STATUS_OK &&
-		      (!colour || lesson_read_known(&lesson, station->plan, primaries,
-						    COUNT_OF(primaries), &err) == STATUS_OK) &&
+		      (!colours || lesson_read_known(&lesson, station->plan, colours,
+						     COUNT_OF(primaries), &err) == STATUS_OK) &&
 		      lesson_learn(&lesson, station->sequencer, station->plan, NULL, bench->trim,
 				   &err) == STATUS_OK &&
 		      sequencer_set_trim(station->sequencer, bench->trim, &err) == STATUS_OK,
@@ -128,7 +128,7 @@ static void a_white_point_is_met_once_the_sensors_are_corrected(void)
 			struct bench bench;
 
 			bench_open(&bench, boards[i], seed + 10 * i);
-			bench_learn(&bench, true);
+			bench_learn(&bench, primaries);
 			corrected = fmax(corrected, worst_white_error(&bench.station));
 			for (size_t n = 0; n < 2 * 9; n++)
 				bench.trim->colours[n / 9].matrix[n % 9 / 3][n % 3] =
@@ -153,7 +153,7 @@ static void each_colour_is_brought_to_one_light(void)
 		struct bench bench;
 
 		bench_open(&bench, boards[i], i + 1);
-		bench_learn(&bench, true);
+		bench_learn(&bench, primaries);
 		REQUIRE(EXPECT_VERDICT(station_run(&bench.station), VERDICT_PASS, NULL));
 		for (size_t first = 0; first < LEDS; first += PACKAGES) {
 			double least = INFINITY;
@@ -179,9 +179,13 @@ static void a_fixture_that_has_not_learnt_is_an_error(void)
 	CHECK_CONTAINS(bench.station.record->reason, "position gains");
 	station_insert(&bench.station, "open:U1:1:2");
 	EXPECT_VERDICT(station_run(&bench.station), VERDICT_FAIL, "open_led");
-	bench_learn(&bench, false);
+	bench_learn(&bench, NULL);
 	EXPECT_VERDICT(station_run(&bench.station), VERDICT_ERROR, NULL);
 	CHECK_CONTAINS(bench.station.record->reason, "colour correction");
+	bench_learn(&bench,
+		    (const char *[]){ "red:0.690,0.303", "green:0.190,0.720", "blue:0.140,0.050" });
+	EXPECT_VERDICT(station_run(&bench.station), VERDICT_ERROR, NULL);
+	CHECK_CONTAINS(bench.station.record->reason, "of known luminance");
 	bench_close(&bench);
 }
 
@@ -194,7 +198,7 @@ static void dim_and_wrong_dies_are_named(void)
 	struct bench bench;
 
 	bench_open(&bench, NULL, 1);
-	bench_learn(&bench, true);
+	bench_learn(&bench, primaries);
 	for (size_t i = 0; i < COUNT_OF(cases); i++) {
 		station_insert(&bench.station, "%s", cases[i][0]);
 		EXPECT_VERDICT(station_run(&bench.station), VERDICT_FAIL, cases[i][1]);

@@ -125,3 +125,17 @@ def test_the_report_shows_the_spread_before_and_after(station):
     page = station.run("report", "SN1").stdout
     shown = re.findall(r" calibration</h2><p class='quiet'>([0-9.]+) to ([0-9.]+) %", page)
     assert [float(end) for pair in shown for end in pair] == pytest.approx(spans, abs=0.06)
+
+
+def test_a_white_point_needs_the_fixture_to_be_calibrated_first(station):
+    white = "optical/white"
+    assert "doctor --calibrate" in station.test("SN1", fixture=white, verdict="ERROR")["reason"]
+    station.run("doctor", "--calibrate", *station.simulated(white), "--reference=uniform",
+                "--known=red:0.690,0.303,8", "--known=green:0.190,0.720,24",
+                "--known=blue:0.140,0.050,4.5")
+    station.test("SN1", fixture=white)
+    assert station.query("SELECT equalised, count(DISTINCT gcc), count(*) FROM calibrations") == [
+        ("light", 3, 48)]
+    assert station.query("SELECT measure, count(*) FROM measurements WHERE step = 'calibrate'"
+                         " GROUP BY 1") == [
+        ("calibrated_current", 48), ("calibrated_light", 48), ("white_error", 1)]
