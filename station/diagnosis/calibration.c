@@ -7,6 +7,8 @@
 /* More than this on one chip have a cause in common. */
 #define MOST_NAMED 4
 
+#define WHITE_CURE "check its part number and the colour of each die, then replace it"
+
 static double share_percent(const struct inquiry *inquiry, size_t led)
 {
 	const struct die *die = &inquiry->record->dies[led];
@@ -91,12 +93,20 @@ static void find_off_white(struct inquiry *inquiry, const struct plan_pixel *pix
 		falls_short |= inquiry->record->leds[pixel->leds[i]].miss == MISS_OUT_OF_REACH;
 	if (spec->chip != inquiry->index || miss == MISS_NONE || falls_short)
 		return;
-	record_add_finding(
-		inquiry->record, about_led(inquiry, "white_point", led),
-		"%s %s the white point (%g, %g): check its part number and the colour of "
-		"each die, then replace it",
-		spec->name, miss == MISS_OUT_OF_GAMUT ? "cannot mix" : "misses",
-		inquiry->plan->calibration.white_x, inquiry->plan->calibration.white_y);
+
+	const struct plan_calibration *white = &inquiry->plan->calibration;
+	const size_t check = failed_check(inquiry->record, MEASURE_WHITE_ERROR, 0);
+
+	if (check == PLAN_NONE)
+		record_add_finding(inquiry->record, about_led(inquiry, "white_point", led),
+				   "%s cannot mix the white point (%g, %g): " WHITE_CURE,
+				   spec->name, white->white_x, white->white_y);
+	else
+		record_add_finding(inquiry->record, about_led(inquiry, "white_point", led),
+				   "%s fails the white point (%g, %g), where the board's worst "
+				   "error is %s: " WHITE_CURE,
+				   spec->name, white->white_x, white->white_y,
+				   phrase_reading(inquiry->record, check).text);
 }
 
 void find_calibration_misses(struct inquiry *inquiry)

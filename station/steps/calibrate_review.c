@@ -83,7 +83,7 @@ static double finest_ripple(const struct plan *plan, size_t led)
 			       OPT4_LONGEST_EXPOSURE);
 }
 
-/* Ripple moves a coordinate by about half its own size. */
+/* Ripple moves a coordinate by half its own size, and by a quarter more through the gains. */
 static void review_white(const struct plan *plan, struct remarks *remarks)
 {
 	const struct plan_calibration *spec = &plan->calibration;
@@ -99,7 +99,8 @@ static void review_white(const struct plan *plan, struct remarks *remarks)
 				    phrase_led(plan, led).text);
 			return;
 		}
-		if (!review_resolution(&plan->checks[check], finest_ripple(plan, led) / 2, remarks))
+		if (!review_resolution(&plan->checks[check], 0.75 * finest_ripple(plan, led),
+				       remarks))
 			return;
 	}
 }

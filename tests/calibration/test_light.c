@@ -22,7 +22,8 @@ struct bench {
 	struct trim *trim;
 };
 
-/* `chips` is NULL for the example. Its sensors are off by several percent. */
+/* `chips` is NULL for the example. Its sensors are off by several percent. A scanned chip's white
+ * is read only to 0.006, so its limit is wider than the 0.005 that it must truly meet. */
 static void bench_open(struct bench *bench, const char *chips, uint64_t seed)
 {
 	static const char *const colours[] = { "red", "green", "blue" };
@@ -41,7 +42,7 @@ static void bench_open(struct bench *bench, const char *chips, uint64_t seed)
 					       .leds = leds,
 					       .limits = "calibrated_current,,,,97.5,102.5,%\n"
 							 "calibrated_light,,,,97,103,%\n"
-							 "white_error,,,,,0.005," },
+							 "white_error,,,,,0.008," },
 			     seed);
 	else
 		station_open(&bench->station, "fixtures/optical/white.ini", seed);
@@ -189,6 +190,18 @@ static void a_fixture_that_has_not_learnt_is_an_error(void)
 	bench_close(&bench);
 }
 
+static void a_white_that_cannot_be_shown_does_not_pass(void)
+{
+	struct bench bench;
+
+	bench_open(&bench, SCANNED "target = 6 lux\nwhite_point = 0.38, 0.38", 1);
+	bench_learn(&bench, primaries);
+	EXPECT_VERDICT(station_run(&bench.station), VERDICT_FAIL, NULL);
+	CHECK_CONTAINS(bench.station.record->findings[bench.station.record->finding_count - 1].text,
+		       "too close to the limit of 0.008");
+	bench_close(&bench);
+}
+
 static void dim_and_wrong_dies_are_named(void)
 {
 	static const char *const cases[][3] = {
@@ -212,4 +225,4 @@ static void dim_and_wrong_dies_are_named(void)
 
 SUITE(TEST(a_white_point_is_met_once_the_sensors_are_corrected),
       TEST(each_colour_is_brought_to_one_light), TEST(a_fixture_that_has_not_learnt_is_an_error),
-      TEST(dim_and_wrong_dies_are_named))
+      TEST(a_white_that_cannot_be_shown_does_not_pass), TEST(dim_and_wrong_dies_are_named))
