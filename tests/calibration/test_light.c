@@ -23,7 +23,7 @@ struct bench {
 };
 
 /* `chips` is NULL for the example. Its sensors are off by several percent. A scanned chip's white
- * is read only to 0.006, so its limit is wider than the 0.005 that it must truly meet. */
+ * is read only to about 0.005, so its limit is wider than the 0.005 that it must truly meet. */
 static void bench_open(struct bench *bench, const char *chips, uint64_t seed)
 {
 	static const char *const colours[] = { "red", "green", "blue" };
@@ -119,7 +119,7 @@ static void a_white_point_is_met_once_the_sensors_are_corrected(void)
 	static const char *const boards[] = { NULL,
 					      SCANNED
 					      "target = 2.3 mA\nwhite_point = 0.3127, 0.329",
-					      SCANNED "target = 45 lux\nwhite_point = 0.38, 0.38" };
+					      SCANNED "target = 60 lux\nwhite_point = 0.30, 0.31" };
 
 	for (size_t i = 0; i < COUNT_OF(boards); i++) {
 		double corrected = 0;
