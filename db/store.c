@@ -226,15 +226,21 @@ static enum status name_run(struct run_ticket *ticket, int64_t started_at_ms, st
 	return STATUS_OK;
 }
 
-static enum status add_run(struct store *store, const struct plan *plan,
-			   const struct run_label *label, struct run_ticket *ticket,
-			   struct error *err)
+const char *run_kind_name(enum run_kind kind)
 {
 	static const char *const kinds[] = {
 		[RUN_PRODUCTION] = "production",
 		[RUN_GOLDEN] = "golden",
 		[RUN_STUDY] = "study",
 	};
+
+	return kinds[kind];
+}
+
+static enum status add_run(struct store *store, const struct plan *plan,
+			   const struct run_label *label, struct run_ticket *ticket,
+			   struct error *err)
+{
 	struct sql *sql = &store->sql;
 	int64_t plan_id;
 	int64_t earlier;
@@ -249,7 +255,7 @@ static enum status add_run(struct store *store, const struct plan *plan,
 		    " operator, lot, started_ms) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 		    SQL_VALUES(sql_text(ticket->run), sql_int(plan_id), sql_text(label->serial),
 			       sql_text(plan->board_name), sql_int(ticket->attempt),
-			       sql_text(kinds[label->kind]), sql_text(label->station),
+			       sql_text(run_kind_name(label->kind)), sql_text(label->station),
 			       sql_text(label->operator_name), sql_text(label->lot),
 			       sql_int(label->started_at_ms)),
 		    err));

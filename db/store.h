@@ -40,6 +40,9 @@ enum run_kind {
 	RUN_STUDY,
 };
 
+/* As the runs view spells it. */
+const char *run_kind_name(enum run_kind kind);
+
 /* What is known of a run before it starts. */
 struct run_label {
 	const char *serial;

@@ -1,6 +1,5 @@
 #include "cli/bench.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
 #include <time.h>
@@ -8,24 +7,10 @@
 
 #include "cli/review.h"
 #include "cli/terminal.h"
-#include "cli/verdict.h"
-
-#define LABEL_MAX_BYTES 128
 
 const struct simulation *bench_simulation(const struct bench *bench)
 {
 	return option_given(bench->arguments, OPTION_SIMULATE) ? &bench->simulation : NULL;
-}
-
-static bool is_line_of_utf8(const char *text)
-{
-	json_t *string = json_string(text);
-	bool fits = string != NULL;
-
-	json_decref(string);
-	for (; *text; text++)
-		fits = fits && !iscntrl((unsigned char)*text);
-	return fits;
 }
 
 /* A label is stored for good, and ends up in every kind of export. */
@@ -33,10 +18,10 @@ static enum status read_label(const struct arguments *arguments, enum option_id 
 			      const char **text, struct error *err)
 {
 	*text = option_text(arguments, id);
-	if (*text && (strlen(*text) > LABEL_MAX_BYTES || !is_line_of_utf8(*text))) {
+	if (*text && !line_label_fits(*text)) {
 		return FAILURE(err, STATUS_INPUT,
 			       "%s takes up to %d bytes of UTF-8, with no control characters",
-			       option_info(id)->name, LABEL_MAX_BYTES);
+			       option_info(id)->name, LINE_LABEL_MAX_BYTES);
 	}
 	return STATUS_OK;
 }
@@ -71,19 +56,41 @@ static enum status read_simulation(struct bench *bench, struct error *err)
 
 	bench->simulation = (struct simulation){ fresh_seed(), faults->items, faults->count };
 	TRY(option_number(bench->arguments, OPTION_SEED, UINT64_MAX, &bench->simulation.seed, err));
-	return simulation_check(&bench->simulation, bench->plan, err);
+	for (size_t i = 0; i < faults->count; i++)
+		TRY(simulation_check_fault(faults->items[i],
+					   (const struct plan *const *)bench->plans,
+					   bench->plan_count, err));
+	return STATUS_OK;
 }
 
-static enum status read_plan(struct bench *bench, struct error *err)
+static enum status add_plan(struct bench *bench, const char *path, struct error *err)
 {
 	struct remarks remarks = { 0 };
-	const enum status status = review_fixture(option_text(bench->arguments, OPTION_FIXTURE),
-						  &bench->plan, &remarks, err);
+	const enum status status =
+		review_fixture(path, &bench->plans[bench->plan_count++], &remarks, err);
 
 	if (status == STATUS_OK)
 		review_say(&remarks, REMARK_WARNING);
 	remarks_clear(&remarks);
 	return status;
+}
+
+static enum status read_plan(struct bench *bench, struct error *err)
+{
+	const struct words *paths = &bench->arguments->options[OPTION_FIXTURE];
+
+	if (paths->count > LINE_MAX_SOCKETS)
+		return FAILURE(err, STATUS_INPUT, "a line has up to %d sockets", LINE_MAX_SOCKETS);
+	for (size_t i = 0; i < paths->count; i++)
+		TRY(add_plan(bench, paths->items[i], err));
+	bench->plan = bench->plans[0];
+	return STATUS_OK;
+}
+
+static void free_plans(struct bench *bench)
+{
+	for (size_t i = 0; i < bench->plan_count; i++)
+		plan_free(bench->plans[i]);
 }
 
 static enum status open_trace(struct bench *bench, const char *database, struct error *err)
@@ -130,7 +137,7 @@ enum status bench_prepare(struct bench *bench, const struct arguments *arguments
 	const enum status status = read_inputs(bench, serial, err);
 
 	if (status != STATUS_OK)
-		plan_free(bench->plan);
+		free_plans(bench);
 	return status;
 }
 
@@ -146,7 +153,7 @@ enum status bench_prepare_bare(struct bench *bench, const struct arguments *argu
 	if (status == STATUS_OK)
 		status = open_outputs(bench, NULL, err);
 	if (status != STATUS_OK)
-		plan_free(bench->plan);
+		free_plans(bench);
 	return status;
 }
 
@@ -165,6 +172,14 @@ void bench_tell_seed(const struct bench *bench)
 		say("simulating with --seed %" PRIu64, bench->simulation.seed);
 }
 
+void bench_start_telling(struct bench *bench)
+{
+	bench_tell_seed(bench);
+	progress_start(&bench->progress);
+	/* The log would tear the bar apart. */
+	bench->progress.enabled &= !option_given(bench->arguments, OPTION_VERBOSE);
+}
+
 enum status bench_open(struct bench *bench, struct error *err)
 {
 	TRY(signals_open(&bench->signals, err));
@@ -172,10 +187,7 @@ enum status bench_open(struct bench *bench, struct error *err)
 	TRY(socket_open(bench->plan, bench_simulation(bench), bench->database.path, &bench->socket,
 			err));
 	socket_tap(bench->socket, bench_taps(bench));
-	bench_tell_seed(bench);
-	progress_start(&bench->progress);
-	/* The log would tear the bar apart. */
-	bench->progress.enabled &= !option_given(bench->arguments, OPTION_VERBOSE);
+	bench_start_telling(bench);
 	return STATUS_OK;
 }
 
@@ -221,60 +233,6 @@ void bench_end_work(struct bench *bench)
 	bench_tell_violation(bench, socket_violation(bench->socket));
 }
 
-static void tell_stored_late(const struct run_ticket *ticket)
-{
-	say("the result of run %s, which was shown as an error, is stored after all", ticket->run);
-}
-
-enum status bench_test(struct bench *bench, const char *serial, struct result *result,
-		       struct error *err)
-{
-	const struct run_hooks hooks = bench_begin_work(bench);
-	const struct run_ticket *unstored = socket_unstored(bench->socket);
-	const struct run_ticket earlier = unstored ? *unstored : (struct run_ticket){ 0 };
-	struct run_label label = bench->label;
-
-	label.serial = serial;
-
-	const enum status status = socket_test(bench->socket, &label, &hooks, result, err);
-
-	bench_end_work(bench);
-	unstored = socket_unstored(bench->socket);
-	if (earlier.run[0] && !(unstored && strcmp(unstored->run, earlier.run) == 0))
-		tell_stored_late(&earlier);
-	return status;
-}
-
-enum status bench_show(struct bench *bench, const struct result *result, bool with_findings,
-		       struct error *err)
-{
-	FILE *out = bench->output.stream;
-
-	/* Whoever minds the station must hear of its faults, wherever the results go. */
-	if (result->verdict == VERDICT_ERROR && !(is_terminal(out) && is_terminal(stderr)))
-		say("%s: %s", result->label.serial, result->reason);
-	if (option_given(bench->arguments, OPTION_JSON))
-		return output_json(&bench->output, result_to_json(result), err);
-	verdict_print(out, result);
-	if (with_findings)
-		verdict_print_findings(out, result);
-	return stream_flush(out, bench->output.name, err);
-}
-
-static void store_last_result(struct socket *socket)
-{
-	const struct run_ticket *unstored = socket_unstored(socket);
-	struct error err;
-
-	if (!unstored)
-		return;
-	if (socket_store(socket, &err) == STATUS_OK)
-		tell_stored_late(unstored);
-	else
-		say("run %s stays unfinished, so test that board again: %s", unstored->run,
-		    err.message);
-}
-
 /* A trace is most wanted when the work went wrong, so it is kept unless none was begun. */
 static enum status close_trace(struct bench *bench, enum status status, struct error *err)
 {
@@ -285,12 +243,10 @@ static enum status close_trace(struct bench *bench, enum status status, struct e
 
 enum status bench_finish(struct bench *bench, enum status status, struct error *err)
 {
-	if (bench->socket)
-		store_last_result(bench->socket);
 	socket_close(bench->socket);
 	signals_close(&bench->signals);
 	bus_log_flush(&bench->bus_log);
-	plan_free(bench->plan);
+	free_plans(bench);
 	status = output_close(&bench->output, status, err);
 
 	const enum status traced =

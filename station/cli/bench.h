@@ -1,4 +1,4 @@
-/* A fixture set up from the command line and, for `test` and `line`, its socket and results. */
+/* A fixture set up from the command line with, for work other than a line's, its socket. */
 #ifndef CLI_BENCH_H
 #define CLI_BENCH_H
 
@@ -7,6 +7,7 @@
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
+#include "line/line.h"
 #include "line/socket.h"
 
 #define FIXTURE_OPTIONS                                                                            \
@@ -20,7 +21,9 @@
 
 struct bench {
 	const struct arguments *arguments;
-	struct plan *plan;
+	struct plan *plans[LINE_MAX_SOCKETS]; /* one for each --fixture */
+	size_t plan_count;
+	struct plan *plan; /* the first */
 	struct simulation simulation;
 	struct run_label label; /* all but the serial */
 	char host_name[HOST_NAME_MAX + 1];
@@ -54,20 +57,15 @@ struct run_hooks bench_hooks(struct bench *bench);
 void bench_tell_seed(const struct bench *bench);
 void bench_tell_violation(struct bench *bench, const char *violation);
 
+/* Tells the seed, and lets progress be shown. */
+void bench_start_telling(struct bench *bench);
+
 /* Opens the socket, with its database. From here on a signal is a request to stop. */
 MUST_CHECK enum status bench_open(struct bench *bench, struct error *err);
 
 /* Go round any work on the socket that may power a board. */
 struct run_hooks bench_begin_work(struct bench *bench);
 void bench_end_work(struct bench *bench);
-
-/* As socket_test(), with progress on the terminal and a signal as the way to abort. */
-MUST_CHECK enum status bench_test(struct bench *bench, const char *serial, struct result *result,
-				  struct error *err);
-
-/* Writes a result, as JSON if that was asked for. */
-MUST_CHECK enum status bench_show(struct bench *bench, const struct result *result,
-				  bool with_findings, struct error *err);
 
 /* Releases everything. As output_close(), it keeps the output only if `status` is STATUS_OK. */
 MUST_CHECK enum status bench_finish(struct bench *bench, enum status status, struct error *err);

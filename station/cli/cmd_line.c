@@ -1,108 +1,335 @@
-#include "cli/bench.h"
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
 #include "cli/command.h"
 #include "cli/scanner.h"
+#include "cli/screen.h"
+#include "cli/shift.h"
 #include "cli/terminal.h"
 
-struct line {
-	struct bench bench;
-	struct scanner scanner;
-	size_t verdicts[VERDICT_ABORTED + 1];
-	size_t refused;
+#define REDRAW_MS 100
+#define REPLUG_MS 500
+
+/* After so long without reading, a scan that is found may be of a board that has gone. */
+#define STALE_MS 2000
+
+/* How far a list may run ahead of a slow socket's result. The line keeps them all. */
+#define MOST_UNSHOWN (LINE_KEPT_RESULTS / 2)
+
+enum source {
+	SOURCE_INPUT,
+	SOURCE_PORT,
+	SCANNER_COUNT,
 };
 
-static bool has_operator(const struct line *line)
+struct desk {
+	struct shift shift;
+	struct scanner scanners[SCANNER_COUNT];
+	bool live;  /* a person is scanning, and it is no list */
+	bool ended; /* the input has */
+	bool has_screen;
+	struct screen screen;
+	int64_t drawn_ms;
+	int64_t listened_ms;
+	int64_t replug_at_ms;
+	const char *alarm; /* for the screen, or NULL */
+	struct terminal_signals events;
+	uint64_t unshown[MOST_UNSHOWN]; /* jobs, oldest first */
+	size_t unshown_count;
+};
+
+/* Before anything is printed. */
+static void make_way(struct desk *desk)
 {
-	return line->scanner.on_terminal && is_terminal(stderr);
+	screen_leave(&desk->screen);
+	progress_erase(&desk->shift.bench.progress);
+	desk->drawn_ms = 0;
 }
 
-/* Waits for a scan and tests that board. STATUS_INPUT if the scan was refused. */
-static enum status line_take_scan(struct line *line, struct error *err)
+static void raise_alarm(struct desk *desk, const char *alarm)
 {
-	struct bench *bench = &line->bench;
-	struct result result;
-	const char *serial;
-
-	if (has_operator(line))
-		fputs("scan> ", stderr);
-
-	const enum status status = scanner_read(&line->scanner, &bench->signals, &serial, err);
-
-	if (has_operator(line))
-		fputc('\n', stderr);
-	if (status != STATUS_OK || !serial)
-		return status;
-	TRY(bench_test(bench, serial, &result, err));
-	line->verdicts[result.verdict]++;
-	return bench_show(bench, &result, is_terminal(bench->output.stream), err);
+	make_way(desk);
+	say("%s", alarm);
+	desk->alarm = alarm;
 }
 
-static enum status line_work(struct line *line, struct error *err)
+/* Standard output gets no line for a scan that was withdrawn while it waited for the lid. */
+static enum status show_result(struct desk *desk, const struct summary *summary, json_t *json,
+			       struct error *err)
 {
-	while (!line->scanner.ended) {
-		const enum status status = line_take_scan(line, err);
+	make_way(desk);
+	if (summary->verdict != VERDICT_ABORTED || summary->stored)
+		return shift_show(&desk->shift, summary, json,
+				  is_terminal(desk->shift.bench.output.stream), err);
+	json_decref(json);
+	say("%s: %s", summary->serial, summary->reason);
+	return STATUS_OK;
+}
 
-		if (status == STATUS_INPUT) {
-			say("scan refused: %s", err->message);
-			line->refused++;
-		} else if (status != STATUS_OK) {
-			return status;
+/* A list's results come in its order, and a person's as they end. */
+static enum status show_results(struct desk *desk, struct error *err)
+{
+	for (size_t i = 0; i < desk->unshown_count;) {
+		struct summary summary;
+		json_t *json = NULL;
+
+		if (line_result(desk->shift.line, desk->unshown[i], &summary, &json) != JOB_ENDED) {
+			if (!desk->live)
+				break;
+			i++;
+			continue;
 		}
+		desk->unshown_count--;
+		memmove(&desk->unshown[i], &desk->unshown[i + 1],
+			(desk->unshown_count - i) * sizeof(*desk->unshown));
+		TRY(show_result(desk, &summary, json, err));
 	}
 	return STATUS_OK;
 }
 
-static void line_sum_up(const struct line *line)
+static void submit(struct desk *desk, struct scanner *scanner)
 {
-	fprintf(stderr, "%zu passed, %zu failed, %zu in error, %zu aborted, %zu scan%s refused\n",
-		line->verdicts[VERDICT_PASS], line->verdicts[VERDICT_FAIL],
-		line->verdicts[VERDICT_ERROR], line->verdicts[VERDICT_ABORTED], line->refused,
-		plural(line->refused));
+	if (!scanner->whole || desk->unshown_count == MOST_UNSHOWN)
+		return;
+
+	const struct line_answer answer = scanner_submit(scanner, desk->shift.line);
+
+	if (answer.kind == ANSWER_ACCEPTED)
+		desk->unshown[desk->unshown_count++] = answer.job;
+	if (answer.kind == ANSWER_ACCEPTED && desk->live && !desk->has_screen)
+		say("%s", answer.text);
+	if (answer.kind == ANSWER_REFUSED && desk->live && is_terminal(stderr))
+		fputc('\a', stderr);
+	if (!desk->scanners[SOURCE_PORT].port || desk->scanners[SOURCE_PORT].fd >= 0)
+		desk->alarm = NULL;
 }
 
-static enum status line_run(struct line *line, struct error *err)
+static void tell(struct desk *desk, const struct line_view *view)
 {
-	struct bench *bench = &line->bench;
-
-	TRY(bench_open(bench, err));
-	if (socket_connect(bench->socket, err) != STATUS_OK)
-		say("the fixture is not ready, and each scan will try it again: %s", err->message);
-	scanner_open(&line->scanner);
-	if (has_operator(line)) {
-		say("testing %s boards on %s; Ctrl-D ends the line", bench->plan->board_name,
-		    bench->plan->fixture_name);
+	if (shift_has_bulletins(&desk->shift, view)) {
+		make_way(desk);
+		shift_tell_bulletins(&desk->shift, view);
 	}
+	if (steady_clock_ms() - desk->drawn_ms < REDRAW_MS)
+		return;
+	desk->drawn_ms = steady_clock_ms();
+	if (desk->has_screen)
+		screen_draw(&desk->screen, view, &desk->scanners[SOURCE_INPUT].scan, desk->alarm);
+	else
+		progress_follow(&desk->shift.bench.progress, view);
+}
 
-	const enum status status = line_work(line, err);
+static void mind_port(struct desk *desk)
+{
+	struct scanner *scanner = &desk->scanners[SOURCE_PORT];
+	struct error ignored;
 
-	scanner_close(&line->scanner);
-	if (is_terminal(stderr))
-		line_sum_up(line);
-	/* A signal ends the line, but the results up to it are whole. */
-	return status == STATUS_ABORTED ? STATUS_OK : status;
+	if (!scanner->port || scanner->fd >= 0 || steady_clock_ms() < desk->replug_at_ms)
+		return;
+	if (!desk->replug_at_ms)
+		raise_alarm(desk, "the scanner is unplugged; plug it in again");
+	desk->replug_at_ms = steady_clock_ms() + REPLUG_MS;
+	if (scanner_open_port(scanner, scanner->port, &ignored) != STATUS_OK)
+		return;
+	make_way(desk);
+	say("the scanner is back");
+	desk->alarm = NULL;
+	desk->replug_at_ms = 0;
+}
+
+static void drop_stale_scans(struct desk *desk)
+{
+	for (enum source i = 0; i < SCANNER_COUNT; i++) {
+		if (scanner_discard(&desk->scanners[i]))
+			raise_alarm(desk,
+				    "scan refused: it came while the line was held up; scan again");
+	}
+}
+
+/* With every board off, and the terminal as it was found. */
+static void suspend(struct desk *desk)
+{
+	make_way(desk);
+	scanner_set_raw(&desk->scanners[SOURCE_INPUT], false);
+	terminal_signals_suspend(&desk->events);
+	scanner_set_raw(&desk->scanners[SOURCE_INPUT], true);
+	signals_hold_suspension(true);
+	drop_stale_scans(desk);
+}
+
+/* A list is read only as fast as it is tested. */
+static int fd_to_read(const struct desk *desk, enum source source, const struct line_view *view)
+{
+	const struct scanner *scanner = &desk->scanners[source];
+	const bool full = view->next_socket == PLAN_NONE || desk->events.suspension_asked;
+
+	return desk->ended || scanner->whole || (full && !desk->live) ? -1 : scanner->fd;
+}
+
+static enum status listen_once(struct desk *desk, const struct line_view *view, struct error *err)
+{
+	struct pollfd sources[] = {
+		{ .fd = fd_to_read(desk, SOURCE_INPUT, view), .events = POLLIN },
+		{ .fd = fd_to_read(desk, SOURCE_PORT, view), .events = POLLIN },
+		{ .fd = line_fd(desk->shift.line), .events = POLLIN },
+		{ .fd = desk->shift.bench.signals.fd, .events = POLLIN },
+		{ .fd = desk->events.fd, .events = POLLIN },
+	};
+
+	if (poll(sources, COUNT_OF(sources), REDRAW_MS) < 0 && errno != EINTR)
+		return FAILURE(err, STATUS_STATION, "cannot wait for scans: %s", strerror(errno));
+	line_drain(desk->shift.line);
+	if (terminal_signals_read(&desk->events))
+		make_way(desk);
+
+	const bool stale = desk->live && steady_clock_ms() - desk->listened_ms > STALE_MS;
+
+	desk->listened_ms = steady_clock_ms();
+	if (stale) {
+		drop_stale_scans(desk);
+		return STATUS_OK;
+	}
+	for (enum source i = 0; i < SCANNER_COUNT && !signals_pending_reason(); i++) {
+		if (sources[i].revents)
+			TRY(scanner_read(&desk->scanners[i], err));
+	}
+	return STATUS_OK;
+}
+
+/* Ctrl-D lets running tests finish, but nobody is left to close a lid. */
+static void notice_end(struct desk *desk, const struct line_view *view)
+{
+	const struct scanner *input = &desk->scanners[SOURCE_INPUT];
+
+	if (input->fd >= 0 || input->whole || (desk->live && !input->on_terminal))
+		return;
+	desk->ended = true;
+	for (size_t i = 0; desk->live && !view->simulated && i < view->socket_count; i++) {
+		if (view->sockets[i].state == SOCKET_WAITING)
+			line_abort(desk->shift.line, i);
+	}
+}
+
+static bool is_over(const struct desk *desk)
+{
+	return desk->ended && desk->unshown_count == 0;
+}
+
+static enum status work_once(struct desk *desk, struct error *err)
+{
+	/* Before the results, so that no list goes on past one that could not be written. */
+	struct line_view *view = line_look(desk->shift.line);
+
+	if (!view)
+		return OUT_OF_MEMORY(err);
+
+	enum status status = show_results(desk, err);
+
+	if (status == STATUS_OK) {
+		if (desk->events.suspension_asked && desk->unshown_count == 0)
+			suspend(desk);
+		mind_port(desk);
+		notice_end(desk, view);
+		tell(desk, view);
+		if (!is_over(desk))
+			status = listen_once(desk, view, err);
+	}
+	for (enum source i = 0; status == STATUS_OK && i < SCANNER_COUNT; i++)
+		submit(desk, &desk->scanners[i]);
+	free(view);
+	return status;
+}
+
+static enum status open_scanners(struct desk *desk, const char *port, struct error *err)
+{
+	struct scanner *input = &desk->scanners[SOURCE_INPUT];
+
+	scanner_open_input(input);
+	desk->scanners[SOURCE_PORT].fd = -1;
+	desk->live = port || input->on_terminal;
+	if (port && !input->on_terminal)
+		input->fd = -1;
+	return port ? scanner_open_port(&desk->scanners[SOURCE_PORT], port, err) : STATUS_OK;
+}
+
+static enum status desk_open(struct desk *desk, struct error *err)
+{
+	struct bench *bench = &desk->shift.bench;
+	const struct arguments *arguments = bench->arguments;
+
+	TRY(open_scanners(desk, option_text(arguments, OPTION_SCANNER), err));
+	TRY(shift_open(&desk->shift, desk->live, err));
+	TRY(output_append(&bench->output, err));
+	desk->has_screen =
+		desk->live && bench->progress.enabled &&
+		!(option_given(arguments, OPTION_JSON) && is_terminal(bench->output.stream));
+	/* In the background this stops the process, and so must come before any board. */
+	scanner_set_raw(&desk->scanners[SOURCE_INPUT], true);
+	TRY(terminal_signals_open(&desk->events, err));
+	if (desk->live && !desk->has_screen)
+		say("ready for scans");
+	desk->listened_ms = steady_clock_ms();
+	return STATUS_OK;
+}
+
+static void sum_up(struct desk *desk)
+{
+	struct line_view *view = line_look(desk->shift.line);
+
+	make_way(desk);
+	if (view)
+		shift_tell_bulletins(&desk->shift, view);
+	if (view && is_terminal(stderr))
+		fprintf(stderr, "%s\n", tally_describe(&view->tally).text);
+	free(view);
+}
+
+/* A signal ends the line, but the results up to it are whole, and are shown. */
+static enum status desk_work(struct desk *desk, struct error *err)
+{
+	enum status status = STATUS_OK;
+
+	TRY(desk_open(desk, err));
+	while (status == STATUS_OK && !is_over(desk) && !signals_pending_reason())
+		status = work_once(desk, err);
+	line_stop(desk->shift.line, status == STATUS_OK ? "the line was closed" : err->message);
+	if (status == STATUS_OK)
+		status = show_results(desk, err);
+	sum_up(desk);
+	return status;
 }
 
 static int run(const struct arguments *arguments, const char *operand)
 {
-	struct line line = { 0 };
+	struct desk desk = { .events.fd = -1 };
 	struct error err;
-	enum status status = bench_prepare(&line.bench, arguments, NULL, &err);
+	enum status status = bench_prepare(&desk.shift.bench, arguments, NULL, &err);
 
 	(void)operand;
-	if (status == STATUS_OK)
-		status = bench_finish(&line.bench, line_run(&line, &err), &err);
-	if (status == STATUS_OK && line.bench.signals.reason[0])
-		status = FAILURE(&err, STATUS_ABORTED, "%s", line.bench.signals.reason);
+	if (status != STATUS_OK)
+		return conclude(status, &err);
+	status = desk_work(&desk, &err);
+	for (enum source i = 0; i < SCANNER_COUNT; i++)
+		scanner_close(&desk.scanners[i]);
+	terminal_signals_close(&desk.events);
+	status = shift_finish(&desk.shift, status, &err);
+	if (status == STATUS_OK && signals_pending_reason())
+		status = FAILURE(&err, STATUS_ABORTED, "%s", signals_pending_reason());
 	return conclude(status, &err);
 }
 
 const struct command command_line = {
 	.name = "line",
 	.summary = "Test a board for each scan, until the input ends",
-	.details =
-		"Reads serials from standard input, each ended by CR, LF or Tab, and prints one\n"
-		"line per board. Exits 0 at the end of the input, whatever the verdicts.\n",
+	.details = "Reads scans, each ended by CR, LF or Tab, and prints one line per board. Give\n"
+		   "--fixture once for each socket. On a terminal it shows the operator's screen.\n"
+		   "Exits 0 at the end of the input, whatever the verdicts.\n",
 	.example = "line --fixture fixtures/reference.ini --simulate --operator OP-17",
-	.options = BENCH_OPTIONS,
+	.options = SHIFT_OPTIONS | OPTION_BIT(OPTION_SCANNER),
 	.required = OPTION_BIT(OPTION_FIXTURE),
+	.several_fixtures = true,
 	.run = run,
 };

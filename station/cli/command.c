@@ -50,6 +50,10 @@ static enum status option_misplaced(const struct command *command, enum option_i
 static enum status check_options(const struct command *command, const struct arguments *arguments,
 				 struct error *err)
 {
+	if (arguments->options[OPTION_FIXTURE].count > 1 &&
+	    command->options & OPTION_BIT(OPTION_FIXTURE) && !command->several_fixtures)
+		return FAILURE(err, STATUS_INPUT, "--fixture is given twice, and %s takes one",
+			       command->name);
 	for (enum option_id id = 0; id < OPTION_COUNT; id++) {
 		if (!option_given(arguments, id))
 			continue;

@@ -14,7 +14,8 @@ struct command {
 	uint64_t options;    /* those it takes */
 	uint64_t
 		ignored; /* and those it lets by, so that a script can pass them to every command */
-	uint64_t required;     /* those it cannot do without */
+	uint64_t required; /* those it cannot do without */
+	bool several_fixtures;
 	bool always_simulates; /* so --seed needs no --simulate */
 	/* Gets arguments that fit the above, and returns the exit code. */
 	int (*run)(const struct arguments *arguments, const char *operand);

@@ -10,7 +10,7 @@
 
 /* clang-format off */
 static const struct option_info options[OPTION_COUNT] = {
-	[OPTION_FIXTURE] = { "--fixture", NULL, "FILE",
+	[OPTION_FIXTURE] = { "--fixture", NULL, "FILE", .repeats = true,
 		.help = "the fixture file, which names the board and its limits" },
 	[OPTION_DB] = { "--db", NULL, "FILE",
 		.help = "the database (else $LEDSTATION_DB, else the XDG data folder)" },
@@ -18,6 +18,8 @@ static const struct option_info options[OPTION_COUNT] = {
 		.help = "write here, not to standard output" },
 	[OPTION_JSON] = { "--json",
 		.help = "print each result as one line of JSON" },
+	[OPTION_SCANNER] = { "--scanner", NULL, "DEVICE",
+		.help = "a scanner in serial mode, as DEVICE or DEVICE:BAUD" },
 	[OPTION_OPERATOR] = { "--operator", NULL, "NAME",
 		.help = "who is testing, such as a badge number" },
 	[OPTION_STATION] = { "--station", NULL, "NAME",
@@ -72,6 +74,8 @@ static const struct option_info options[OPTION_COUNT] = {
 		.help = "fix the simulator's randomness" },
 	[OPTION_FAULT] = { "--fault", NULL, "FAULT", .simulated_only = true, .repeats = true,
 		.help = "plant a defect; FAULT@SERIAL for one board only; may repeat" },
+	[OPTION_PACE] = { "--pace", NULL, "PACE", .simulated_only = true,
+		.help = "real: a test takes its real time; fast: as little as it can" },
 	[OPTION_TRACE] = { "--trace", NULL, "FILE", .simulated_only = true,
 		.help = "write the simulated wires as a VCD, for PulseView" },
 	[OPTION_HELP] = { "--help", "-h", .repeats = true,

@@ -148,6 +148,22 @@ enum status output_open(struct output *output, const char *path, const char *dat
 	return STATUS_OK;
 }
 
+enum status output_append(struct output *output, struct error *err)
+{
+	if (!output->draft[0])
+		return STATUS_OK;
+
+	FILE *stream = fopen(output->target, "ae");
+
+	if (!stream)
+		return cannot_write(output->name, STATUS_STATION, err);
+	fclose(output->stream);
+	unlink(output->draft);
+	output->draft[0] = '\0';
+	output->stream = stream;
+	return STATUS_OK;
+}
+
 enum status stream_flush(FILE *stream, const char *name, struct error *err)
 {
 	if (fflush(stream) != 0 || ferror(stream))

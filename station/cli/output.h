@@ -23,6 +23,9 @@ struct output {
 MUST_CHECK enum status output_open(struct output *output, const char *path, const char *database,
 				   struct error *err);
 
+/* Before the first write: makes a file grow by each flush, after what it holds, and stay. */
+MUST_CHECK enum status output_append(struct output *output, struct error *err);
+
 /*
  * Closes the output, which is put in place if `status` is STATUS_OK and otherwise thrown away.
  * Returns `status`, or the failure to write.

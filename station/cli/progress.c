@@ -31,6 +31,20 @@ void progress_show_work(struct progress *progress, const char *work, double done
 	progress->percent = percent;
 }
 
+void progress_follow(struct progress *progress, const struct line_view *view)
+{
+	const struct socket_view *oldest = NULL;
+
+	for (size_t i = 0; i < view->socket_count; i++) {
+		const struct socket_view *socket = &view->sockets[i];
+
+		if (socket->state == SOCKET_TESTING && (!oldest || socket->job < oldest->job))
+			oldest = socket;
+	}
+	if (oldest)
+		progress_show(progress, oldest->step, oldest->step_done);
+}
+
 void progress_erase(struct progress *progress)
 {
 	if (progress->percent >= 0)

@@ -2,7 +2,7 @@
 #ifndef CLI_PROGRESS_H
 #define CLI_PROGRESS_H
 
-#include "setup/measure.h"
+#include "line/view.h"
 
 struct progress {
 	bool enabled;
@@ -17,6 +17,9 @@ void progress_show(struct progress *progress, enum step_id step, double done);
 
 /* The same for other work, named by a literal. */
 void progress_show_work(struct progress *progress, const char *work, double done);
+
+/* Shows the step of the oldest test that is running, if any is. */
+void progress_follow(struct progress *progress, const struct line_view *view);
 
 void progress_erase(struct progress *progress);
 

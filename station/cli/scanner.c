@@ -1,64 +1,143 @@
 #include "cli/scanner.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
-void scanner_open(struct scanner *scanner)
+#include "line/scanner_port.h"
+
+#define CONTROL(letter) ((letter)&0x1F)
+#define DELETE 0x7F
+
+void scanner_open_input(struct scanner *scanner)
 {
-	*scanner = (struct scanner){ 0 };
-	scanner->on_terminal = tcgetattr(STDIN_FILENO, &scanner->settings) == 0;
-	if (!scanner->on_terminal)
+	*scanner = (struct scanner){ .fd = STDIN_FILENO, .on_terminal = isatty(STDIN_FILENO) };
+}
+
+enum status scanner_open_port(struct scanner *scanner, const char *port, struct error *err)
+{
+	int fd = -1;
+
+	*scanner = (struct scanner){ .fd = -1, .port = port };
+	TRY(scanner_port_open(port, &fd, err));
+	scanner->fd = fd;
+	return STATUS_OK;
+}
+
+void scanner_set_raw(struct scanner *scanner, bool raw)
+{
+	if (!scanner->on_terminal || raw == scanner->raw ||
+	    (raw && tcgetattr(STDIN_FILENO, &scanner->settings) != 0))
 		return;
 
 	struct termios settings = scanner->settings;
 
-	settings.c_cc[VEOL] = '\t'; /* or the terminal would keep such a scan until an Enter */
+	if (raw) {
+		settings.c_lflag &= ~(tcflag_t)(ICANON | ECHO | IEXTEN);
+		settings.c_iflag &= ~(tcflag_t)(IXON | ISTRIP);
+		settings.c_cc[VQUIT] = _POSIX_VDISABLE; /* FS, which ISO 15434 labels may hold */
+		settings.c_cc[VMIN] = 1;
+		settings.c_cc[VTIME] = 0;
+	}
 	tcsetattr(STDIN_FILENO, TCSANOW, &settings);
+	scanner->raw = raw;
 }
 
 void scanner_close(struct scanner *scanner)
 {
-	if (scanner->on_terminal)
-		tcsetattr(STDIN_FILENO, TCSANOW, &scanner->settings);
+	/* Or the shell would run what was scanned last. */
+	if (scanner->raw)
+		tcflush(STDIN_FILENO, TCIFLUSH);
+	scanner_set_raw(scanner, false);
+	if (scanner->port && scanner->fd >= 0)
+		close(scanner->fd);
+	scanner->fd = -1;
+}
+
+static bool is_live(const struct scanner *scanner)
+{
+	return scanner->on_terminal || scanner->port;
+}
+
+static void erase_character(struct scan *scan)
+{
+	if (scan->size > SCAN_MAX_BYTES)
+		scan->size = 0;
+	while (scan->size > 0 && (scan->text[--scan->size] & 0xC0) == 0x80)
+		continue;
+}
+
+/* True if it is a key that edits. Within a scan, Ctrl-D is the EOT of an ISO 15434 label. */
+static bool obey_key(struct scanner *scanner, char byte)
+{
+	if (byte == DELETE || byte == '\b')
+		erase_character(&scanner->scan);
+	else if (byte == CONTROL('U'))
+		scanner->scan.size = 0;
+	else if (byte == CONTROL('D') && scanner->scan.size == 0)
+		scanner->fd = -1;
+	else
+		return false;
+	return true;
+}
+
+/* The end of a list ends its last scan, but half a scan from a lost scanner is no serial. */
+static void end_input(struct scanner *scanner)
+{
+	if (scanner->port)
+		close(scanner->fd);
+	scanner->fd = -1;
+	if (is_live(scanner))
+		scanner->scan.size = 0;
+	scanner->whole = scanner->scan.size > 0;
 }
 
 /* One byte at a time, so that a line that is stopped leaves the later scans unread. */
-static enum status read_byte(struct scanner *scanner, struct signals *signals, char *byte,
-			     struct error *err)
+enum status scanner_read(struct scanner *scanner, struct error *err)
 {
-	struct pollfd sources[] = {
-		{ .fd = STDIN_FILENO, .events = POLLIN },
-		{ .fd = signals->fd, .events = POLLIN },
-	};
-	ssize_t got;
+	char byte;
 
-	do {
-		const int ready = poll(sources, COUNT_OF(sources), -1);
+	if (scanner->whole)
+		return STATUS_OK;
 
-		if (ready > 0 && sources[1].revents && signals_stop_reason(signals))
-			return FAILURE(err, STATUS_ABORTED, "%s", signals->reason);
-		got = ready > 0 ? read(STDIN_FILENO, byte, 1) : -1;
-	} while (got < 0 && (errno == EINTR || errno == EAGAIN));
-	if (got < 0)
+	const ssize_t got = read(scanner->fd, &byte, 1);
+
+	if (got < 0 && (errno == EINTR || errno == EAGAIN))
+		return STATUS_OK;
+	if (got < 0 && !is_live(scanner))
 		return FAILURE(err, STATUS_STATION, "cannot read scans: %s", strerror(errno));
-	scanner->ended = got == 0;
+	if (got <= 0)
+		end_input(scanner);
+	else if (!scanner->on_terminal || !obey_key(scanner, byte))
+		scanner->whole = scan_add(&scanner->scan, byte);
 	return STATUS_OK;
 }
 
-enum status scanner_read(struct scanner *scanner, struct signals *signals, const char **text,
-			 struct error *err)
+struct line_answer scanner_submit(struct scanner *scanner, struct line *line)
 {
-	*text = NULL;
-	if (signals_stop_reason(signals))
-		return FAILURE(err, STATUS_ABORTED, "%s", signals->reason);
-	while (!scanner->ended) {
-		char byte = '\n'; /* the end of input ends a scan too */
+	const struct line_scan scan = {
+		.bytes = scanner->scan.text,
+		.size = scanner->scan.size,
+		.source = is_live(scanner) ? SCAN_LIVE : SCAN_LISTED,
+	};
+	const struct line_answer answer = line_submit(line, &scan);
 
-		TRY(read_byte(scanner, signals, &byte, err));
-		if (scan_add(&scanner->scan, byte))
-			return scan_take(&scanner->scan, text, err);
+	if (answer.kind != ANSWER_LATER) {
+		scanner->scan.size = 0;
+		scanner->whole = false;
 	}
-	return STATUS_OK;
+	return answer;
+}
+
+bool scanner_discard(struct scanner *scanner)
+{
+	int unread = 0;
+
+	if (!is_live(scanner) || ioctl(scanner->fd, FIONREAD, &unread) != 0 || unread == 0)
+		return false;
+	tcflush(scanner->fd, TCIFLUSH);
+	scanner->scan.size = 0;
+	scanner->whole = false;
+	return true;
 }

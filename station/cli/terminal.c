@@ -30,11 +30,16 @@ bool has_room(FILE *stream)
 	return poll(&reader, 1, 0) == 1 && reader.revents == POLLOUT;
 }
 
-void print_styled(FILE *stream, const char *style, const char *text)
+bool can_style(FILE *stream)
 {
 	const char *no_colour = getenv("NO_COLOR");
 
-	if (can_redraw(stream) && !(no_colour && *no_colour))
+	return can_redraw(stream) && !(no_colour && *no_colour);
+}
+
+void print_styled(FILE *stream, const char *style, const char *text)
+{
+	if (can_style(stream))
 		fprintf(stream, "\033[%sm%s\033[0m", style, text);
 	else
 		fputs(text, stream);

@@ -21,7 +21,10 @@ bool can_redraw(FILE *stream);
 /* Ctrl-S stops a terminal and a pager a pipe. A write would then hang with the board powered. */
 bool has_room(FILE *stream);
 
-/* Plain unless the stream can show the style and NO_COLOR is unset. */
+/* Whether it can show a style, and NO_COLOR is unset. */
+bool can_style(FILE *stream);
+
+/* Plain if it cannot. */
 void print_styled(FILE *stream, const char *style, const char *text);
 
 /* For text from outside: a control character, which could forge a line, comes out as \xNN. */

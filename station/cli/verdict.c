@@ -2,47 +2,47 @@
 
 #include "cli/terminal.h"
 
-/* More would push the verdict off the screen. */
-#define MOST_FINDINGS_SHOWN 16
-
-static const char *style_of(enum verdict verdict)
+const char *verdict_style(enum verdict verdict)
 {
 	if (verdict == VERDICT_PASS)
 		return STYLE_PASS;
 	return verdict == VERDICT_FAIL ? STYLE_FAIL : STYLE_TROUBLE;
 }
 
-void verdict_print(FILE *out, const struct result *result)
+void verdict_print(FILE *out, const struct summary *summary, const char *fixture)
 {
-	print_styled(out, style_of(result->verdict), verdict_name(result->verdict));
+	print_styled(out, verdict_style(summary->verdict), verdict_name(summary->verdict));
 	fputc(' ', out);
-	print_escaped(out, result->label.serial);
-	if (result->record) {
-		fprintf(out, " (attempt %u, %.1f s%s)", result->ticket.attempt,
-			result->record->seconds, result->simulated ? ", simulated" : "");
-	} else if (result->simulated) {
+	print_escaped(out, summary->serial);
+	if (fixture) {
+		fputs(" in ", out);
+		print_escaped(out, fixture);
+	}
+	if (summary->stored) {
+		fprintf(out, " (%sattempt %u, %.1f s%s)",
+			summary->kind == RUN_GOLDEN ? "golden, " : "", summary->ticket.attempt,
+			summary->seconds, summary->simulated ? ", simulated" : "");
+	} else if (summary->simulated) {
 		fputs(" (simulated)", out);
 	}
-	if (result->reason[0]) {
+	if (summary->reason[0]) {
 		fputs(": ", out);
-		print_escaped(out, result->reason);
+		print_escaped(out, summary->reason);
 	}
 	fputc('\n', out);
 }
 
-void verdict_print_findings(FILE *out, const struct result *result)
+void verdict_print_findings(FILE *out, const struct summary *summary)
 {
-	const size_t count = result->record ? result->record->finding_count : 0;
+	const size_t count = summary->finding_count;
 
-	for (size_t i = 0; i < count && i < MOST_FINDINGS_SHOWN; i++) {
-		const struct finding *finding = &result->record->findings[i];
-
-		fputs(finding->advisory ? "  note:   " : "  repair: ", out);
-		print_escaped(out, finding->text);
+	for (size_t i = 0; i < count && i < SUMMARY_MAX_FINDINGS; i++) {
+		fputs(summary->findings[i].advisory ? "  note:   " : "  repair: ", out);
+		print_escaped(out, summary->findings[i].text);
 		fputc('\n', out);
 	}
-	if (count > MOST_FINDINGS_SHOWN) {
+	if (count > SUMMARY_MAX_FINDINGS) {
 		fprintf(out, "  and %zu more, which \"ledstation report\" lists\n",
-			count - MOST_FINDINGS_SHOWN);
+			count - SUMMARY_MAX_FINDINGS);
 	}
 }

@@ -4,12 +4,14 @@
 
 #include <stdio.h>
 
-#include "line/result.h"
+#include "line/view.h"
 
-/* Exactly one line. */
-void verdict_print(FILE *out, const struct result *result);
+const char *verdict_style(enum verdict verdict);
+
+/* Exactly one line. It names the fixture unless that is NULL. */
+void verdict_print(FILE *out, const struct summary *summary, const char *fixture);
 
 /* What to repair and what else to know, a line each. */
-void verdict_print_findings(FILE *out, const struct result *result);
+void verdict_print_findings(FILE *out, const struct summary *summary);
 
 #endif

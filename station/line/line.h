@@ -88,6 +88,9 @@ size_t line_find_socket(const struct line *line, const char *name);
 /* Aborts its test, or withdraws the scan that waits for its lid. False if it had neither. */
 bool line_abort(struct line *line, size_t socket);
 
+/* Whether it can be stored as an operator, a lot or a station: one short line of UTF-8. */
+bool line_label_fits(const char *text);
+
 /* For boards scanned from now on. NULL or "": nobody. STATUS_INPUT if it is unfit to store. */
 MUST_CHECK enum status line_set_operator(struct line *line, const char *name, struct error *err);
 

@@ -100,6 +100,21 @@ static json_t *readings_to_json(const struct record *record, bool (*wanted)(enum
 	return list;
 }
 
+static json_t *warnings_to_json(const struct notices *warnings)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < warnings->count; i++) {
+		const struct json_member members[] = {
+			{ "code", json_from_text(warnings->items[i].code) },
+			{ "text", json_from_text(warnings->items[i].text) },
+		};
+
+		list = json_push(list, json_from_members(members, COUNT_OF(members)));
+	}
+	return list;
+}
+
 json_t *result_to_json(const struct result *result)
 {
 	const struct record *record = result->record;
@@ -109,6 +124,7 @@ json_t *result_to_json(const struct result *result)
 		{ "reason", json_from_text(result->reason) },
 		{ "run", json_from_text(result->ticket.run[0] ? result->ticket.run : NULL) },
 		{ "attempt", json_from_ordinal(result->ticket.attempt) },
+		{ "kind", json_from_text(run_kind_name(result->label.kind)) },
 		{ "stored", json_boolean(record) },
 		{ "board", json_from_text(result->plan->board_name) },
 		{ "fixture", json_from_text(result->plan->fixture_name) },
@@ -117,6 +133,7 @@ json_t *result_to_json(const struct result *result)
 		{ "lot", json_from_text(result->label.lot) },
 		{ "seconds", record ? json_from_number(record->seconds) : json_null() },
 		{ "simulated", json_boolean(result->simulated) },
+		{ "warnings", warnings_to_json(&result->warnings) },
 		{ "findings", findings_to_json(record) },
 		{ "failing_readings", readings_to_json(record, is_failing) },
 		{ "marginal_readings", readings_to_json(record, is_marginal) },

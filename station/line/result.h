@@ -5,6 +5,7 @@
 #include <jansson.h>
 
 #include "db/store.h"
+#include "line/notice.h"
 
 struct result {
 	const struct plan *plan;
@@ -14,6 +15,7 @@ struct result {
 	const struct record *record; /* NULL unless it is on disk, and the verdict is then ERROR */
 	enum verdict verdict;
 	char reason[640]; /* one line; empty for a PASS */
+	struct notices warnings;
 };
 
 /* Makes it an ERROR with no record. */

@@ -20,19 +20,35 @@ static enum status fault_split(const char *text, struct fault *fault, struct err
 	return STATUS_OK;
 }
 
+static enum status check_fault(const char *text, const struct plan *plan, struct error *err)
+{
+	struct fault fault;
+
+	TRY(fault_split(text, &fault, err));
+	TRY(sim_check_fault(plan, fault.defect, err));
+	if (fault.serial && plan_check_serial(plan, fault.serial, err) != STATUS_OK) {
+		error_prefix(err, "fault \"%s\"", text);
+		return STATUS_INPUT;
+	}
+	return STATUS_OK;
+}
+
+enum status simulation_check_fault(const char *fault, const struct plan *const *plans, size_t count,
+				   struct error *err)
+{
+	/* Backwards, so that the complaint which stays is the first plan's. */
+	while (count > 0) {
+		if (check_fault(fault, plans[--count], err) == STATUS_OK)
+			return STATUS_OK;
+	}
+	return STATUS_INPUT;
+}
+
 enum status simulation_check(const struct simulation *simulation, const struct plan *plan,
 			     struct error *err)
 {
-	for (size_t i = 0; i < simulation->fault_count; i++) {
-		struct fault fault;
-
-		TRY(fault_split(simulation->faults[i], &fault, err));
-		TRY(sim_check_fault(plan, fault.defect, err));
-		if (fault.serial && plan_check_serial(plan, fault.serial, err) != STATUS_OK) {
-			error_prefix(err, "fault \"%s\"", simulation->faults[i]);
-			return STATUS_INPUT;
-		}
-	}
+	for (size_t i = 0; i < simulation->fault_count; i++)
+		TRY(check_fault(simulation->faults[i], plan, err));
 	return STATUS_OK;
 }
 

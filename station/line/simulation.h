@@ -14,6 +14,10 @@ struct simulation {
 MUST_CHECK enum status simulation_check(const struct simulation *simulation,
 					const struct plan *plan, struct error *err);
 
+/* The same of one fault, which must suit at least one of the plans. */
+MUST_CHECK enum status simulation_check_fault(const char *fault, const struct plan *const *plans,
+					      size_t count, struct error *err);
+
 /* Puts that board in the socket, with the faults that are meant for it. */
 MUST_CHECK enum status simulation_insert_board(const struct simulation *simulation, struct sim *sim,
 					       const char *serial, struct error *err);

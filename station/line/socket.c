@@ -81,6 +81,14 @@ enum status socket_store(struct socket *socket, struct error *err)
 	return STATUS_OK;
 }
 
+int64_t steady_clock_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
 int64_t wall_clock_ms(void)
 {
 	struct timespec now;
@@ -174,7 +182,7 @@ enum status socket_test(struct socket *socket, const struct run_label *label,
 struct socket_parts socket_parts(const struct socket *socket)
 {
 	return (struct socket_parts){ socket->hardware.sequencer, socket->store,
-				      socket->hardware.sim };
+				      socket->hardware.sim, socket->hardware.host };
 }
 
 const char *socket_violation(const struct socket *socket)

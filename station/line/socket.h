@@ -45,12 +45,16 @@ struct socket_parts {
 	struct sequencer *sequencer;
 	struct store *store;
 	struct sim *sim; /* NULL on real adapters */
+	struct host host;
 };
 
 struct socket_parts socket_parts(const struct socket *socket);
 
 /* Since 1970, UTC. */
 int64_t wall_clock_ms(void);
+
+/* Never steps. */
+int64_t steady_clock_ms(void);
 
 /* The first rule that the simulator saw broken, or NULL. */
 const char *socket_violation(const struct socket *socket);

@@ -46,6 +46,9 @@ enum led_state {
 	LED_BAD = 'X',
 };
 
+/* Writes the string. Without a record, every LED is untested. */
+void leds_describe(char *states, const struct plan *plan, const struct record *record);
+
 struct socket_view {
 	const struct plan *plan;
 	enum socket_state state;

@@ -25,9 +25,23 @@ static enum status check_limits(const struct rig *rig, struct error *err)
 	return STATUS_OK;
 }
 
+enum status rig_check_lid(struct rig *rig, struct error *err)
+{
+	bool closed = true;
+
+	if (!rig->lid_watched)
+		return STATUS_OK;
+	rig->lid_seen_at_us = host_now_us(&rig->host);
+	TRY(wiring_get_pin(&rig->wiring, PIN_PRESENT, &closed, err));
+	rig->lid_opened |= !closed;
+	return rig->lid_opened ? FAILURE(err, STATUS_ABORTED, "the lid was opened") : STATUS_OK;
+}
+
 enum status rig_look_now(struct rig *rig, struct error *err)
 {
 	rig->looked_at_us = host_now_us(&rig->host);
+	if (rig->looked_at_us - rig->lid_seen_at_us >= LOOK_INTERVAL_US)
+		TRY(rig_check_lid(rig, err));
 	if (rig->watching && rig->supply.task != INA228_IDLE) {
 		TRY(ina228_poll(&rig->supply, err));
 		TRY(check_limits(rig, err));

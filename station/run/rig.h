@@ -28,6 +28,9 @@ struct rig {
 	bool watching;
 	bool current_seen; /* the supply monitor saw the inrush */
 	int64_t looked_at_us;
+	bool lid_watched; /* in a test, if there is a present pin */
+	bool lid_opened;
+	int64_t lid_seen_at_us;
 	struct error *complaints; /* of each chip that failed to answer; empty for the others */
 };
 
@@ -37,6 +40,9 @@ MUST_CHECK enum status rig_wait(struct rig *rig, int64_t us, struct error *err);
 /* The same checks, for work that does not wait. Cheap unless a look is due. */
 MUST_CHECK enum status rig_look(struct rig *rig, struct error *err);
 MUST_CHECK enum status rig_look_now(struct rig *rig, struct error *err);
+
+/* STATUS_ABORTED if the lid is watched and has opened. A look includes this, if it is due. */
+MUST_CHECK enum status rig_check_lid(struct rig *rig, struct error *err);
 
 /* One reading of the supply or the sleep monitor. */
 MUST_CHECK enum status rig_read_current(struct rig *rig, struct ina228 *monitor,

@@ -1,5 +1,6 @@
 #include "run/sequencer.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -108,6 +109,19 @@ enum status sequencer_connect(struct sequencer *sequencer, struct error *err)
 	return wiring_make_safe(&sequencer->rig.wiring, err);
 }
 
+enum status sequencer_read_lid(struct sequencer *sequencer, bool *closed, struct error *err)
+{
+	return wiring_get_pin(&sequencer->rig.wiring, PIN_PRESENT, closed, err);
+}
+
+enum status sequencer_set_lamps(struct sequencer *sequencer, enum lamps lamps, struct error *err)
+{
+	struct wiring *wiring = &sequencer->rig.wiring;
+
+	TRY(wiring_set_pin(wiring, PIN_PASS_LAMP, lamps == LAMPS_PASS, err));
+	return wiring_set_pin(wiring, PIN_FAIL_LAMP, lamps == LAMPS_FAIL, err);
+}
+
 static double seconds_since(const struct rig *rig, int64_t start_us)
 {
 	return (double)(host_now_us(&rig->host) - start_us) / 1e6;
@@ -121,12 +135,14 @@ static enum status run_step(struct sequencer *sequencer, enum step_id id, struct
 	rig_progress(rig, 0);
 	if (id == STEP_POWER) {
 
+		TRY(rig_check_lid(rig, err));
 		TRY(bring_up_fixture(rig, err));
 		TRY(rig_look_now(rig, err));
 		TRY(bring_up_board(rig, err));
 	}
 	if (rig->plan->steps[id])
 		TRY(step_for(id)->take(rig, sequencer->prepared[id], err));
+	TRY(rig_check_lid(rig, err));
 	TRY(rig_look_now(rig, err));
 	rig_progress(rig, 1);
 	return STATUS_OK;
@@ -187,6 +203,43 @@ static void switch_off(struct rig *rig)
 		stop_for_station(record, &err);
 }
 
+static void withdraw_step(struct record *record, enum step_id step)
+{
+	for (enum measure_id id = 0; id < MEASURE_COUNT; id++) {
+		if (measure_info(id)->step == step)
+			record_forget(record, id);
+	}
+	for (size_t i = 0; i < record->plan->led_count; i++) {
+		struct led_result *led = &record->leds[i];
+
+		if (step == STEP_OPEN_SHORT)
+			led->detected = led->open = led->shorted = false;
+		if (step == STEP_CURRENT)
+			led->current_ma = led->current_uncertainty_ma = NAN;
+		if (step == STEP_LIGHT)
+			led->light_lux = led->light_uncertainty_lux = NAN;
+	}
+}
+
+/*
+ * A lid takes the contacts and the power with it a moment before it is seen to open, so nothing of
+ * that step counts against the board. Blame comes first: reading a pin clears a bus's fault.
+ */
+static enum status blame_or_excuse(struct rig *rig)
+{
+	struct record *record = rig->record;
+	const size_t finding_count = record->finding_count;
+	const enum status status = blame_stop(rig, record->stop, &record->stop_reason);
+	struct error lid;
+
+	if (rig_check_lid(rig, &lid) != STATUS_ABORTED)
+		return status;
+	record->finding_count = finding_count;
+	record->stop_reason = lid;
+	withdraw_step(record, rig->step);
+	return STATUS_ABORTED;
+}
+
 void sequencer_do(struct sequencer *sequencer, struct job job, struct record *record,
 		  const struct run_hooks *hooks)
 {
@@ -203,8 +256,9 @@ void sequencer_do(struct sequencer *sequencer, struct job job, struct record *re
 	record->stop = sequencer_connect(sequencer, &record->stop_reason);
 	if (record->stop == STATUS_OK)
 		record->stop = job.work(rig, job.context, &record->stop_reason);
+
 	if (record->stop != STATUS_OK)
-		record->stop = blame_stop(rig, record->stop, &record->stop_reason);
+		record->stop = blame_or_excuse(rig);
 	record->stop_step = rig->step;
 	switch_off(rig);
 	record->seconds = seconds_since(rig, start_us);
@@ -214,6 +268,11 @@ void sequencer_do(struct sequencer *sequencer, struct job job, struct record *re
 void sequencer_run(struct sequencer *sequencer, struct record *record,
 		   const struct run_hooks *hooks)
 {
+	struct rig *rig = &sequencer->rig;
+
+	rig->lid_watched = rig->plan->pins[PIN_PRESENT].wired;
+	rig->lid_opened = false;
 	sequencer_do(sequencer, (struct job){ run_steps, sequencer }, record, hooks);
+	rig->lid_watched = false;
 	judge_record(record);
 }

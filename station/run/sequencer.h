@@ -44,6 +44,20 @@ void sequencer_free(struct sequencer *sequencer);
 /* Opens the adapters with the board off. A run does so itself if they are not open. */
 MUST_CHECK enum status sequencer_connect(struct sequencer *sequencer, struct error *err);
 
+/* Between runs, with the adapters open. The present pin must be wired. */
+MUST_CHECK enum status sequencer_read_lid(struct sequencer *sequencer, bool *closed,
+					  struct error *err);
+
+enum lamps {
+	LAMPS_OFF,
+	LAMPS_PASS,
+	LAMPS_FAIL,
+};
+
+/* Between runs. Connecting puts them out, and so does a run. */
+MUST_CHECK enum status sequencer_set_lamps(struct sequencer *sequencer, enum lamps lamps,
+					   struct error *err);
+
 struct rig;
 
 /* Work other than a test. It finds the fixture connected and the board off: see bring_up.h. */

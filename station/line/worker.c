@@ -1,0 +1,601 @@
+#include "line/worker.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "db/sql.h"
+#include "line/courier.h"
+#include "line/floor.h"
+#include "line/rules.h"
+#include "line/socket.h"
+
+/* The lid has moved once that many looks agree, which outlasts a contact's bounce. */
+#define LID_LOOK_MS 20
+#define LID_STEADY_LOOKS 5
+
+/* How long the simulated operator takes to load a board. */
+#define LOADING_LOOKS 40
+
+#define RETRY_MS 1000
+#define SHUN_MS 30000
+
+struct worker {
+	struct line *line;
+	struct post *post;
+	size_t index;
+	const struct plan *plan;
+	struct socket *socket;
+	struct socket_parts parts;
+	struct courier courier;
+	pthread_t thread;
+	bool joinable;
+	bool running; /* under the line's lock */
+
+	bool ready; /* the fixture answered when it was last asked */
+	int64_t retry_at_ms;
+	enum lamps lamps;
+	bool lid_closed;
+	unsigned lid_doubts;             /* looks in a row that said otherwise */
+	double step_weights[STEP_COUNT]; /* their shares of a run */
+	char *leds;
+	bool violation_told;
+
+	struct simulation simulation; /* the line's faults that suit this socket, then a board's */
+	const char **faults;
+	size_t standing_faults;
+	int64_t clock_lead_ms; /* of the real clock over the simulated one */
+};
+
+static void lock(const struct worker *worker)
+{
+	pthread_mutex_lock(&worker->line->lock);
+}
+
+static void unlock(const struct worker *worker)
+{
+	pthread_mutex_unlock(&worker->line->lock);
+}
+
+PRINTF_LIKE(4, 5)
+static void announce(const struct worker *worker, enum bulletin_kind kind, const char *code,
+		     const char *format, ...)
+{
+	struct error what;
+	va_list values;
+
+	va_start(values, format);
+	vsnprintf(what.message, sizeof(what.message), format, values);
+	va_end(values);
+	if (worker->line->setup.socket_count > 1)
+		error_prefix(&what, "socket %zu (%s)", worker->index + 1,
+			     worker->plan->fixture_name);
+	lock(worker);
+	floor_announce(worker->line, kind, code, what.message);
+	unlock(worker);
+}
+
+static void set_trouble(const struct worker *worker, const char *text)
+{
+	struct socket_view *view = &worker->post->view;
+
+	lock(worker);
+	if (strcmp(view->trouble, text) != 0) {
+		snprintf(view->trouble, sizeof(view->trouble), "%s", text);
+		floor_changed(worker->line);
+	}
+	unlock(worker);
+}
+
+static void lose_fixture(struct worker *worker, const struct error *err)
+{
+	if (worker->ready) {
+		announce(worker, BULLETIN_WARNING, "not_ready",
+			 "the fixture is not ready, and will be tried again: %s", err->message);
+	}
+	worker->ready = false;
+	worker->retry_at_ms = steady_clock_ms() + RETRY_MS;
+	set_trouble(worker, err->message);
+}
+
+/* This also switches off a board that a lost adapter left powered. */
+static enum status connect_fixture(struct worker *worker, struct error *err)
+{
+	const enum status status = socket_connect(worker->socket, err);
+
+	worker->lamps = LAMPS_OFF;
+	if (status == STATUS_OK) {
+		worker->ready = true;
+		set_trouble(worker, "");
+	} else {
+		lose_fixture(worker, err);
+	}
+	return status;
+}
+
+static enum status store_late(struct worker *worker, struct error *err)
+{
+	const struct run_ticket *unstored = socket_unstored(worker->socket);
+
+	if (!unstored)
+		return STATUS_OK;
+	TRY(socket_store(worker->socket, err));
+	announce(worker, BULLETIN_NEWS, "stored_late",
+		 "the result of run %s, which was shown as an error, is stored after all",
+		 unstored->run);
+	return STATUS_OK;
+}
+
+static void recover(struct worker *worker)
+{
+	struct error err;
+
+	if (worker->ready || steady_clock_ms() < worker->retry_at_ms)
+		return;
+	if (connect_fixture(worker, &err) == STATUS_OK && store_late(worker, &err) != STATUS_OK) {
+		worker->ready = false;
+		lose_fixture(worker, &err);
+	}
+}
+
+static void set_lamps(struct worker *worker, enum lamps lamps)
+{
+	struct error err;
+
+	if (lamps == worker->lamps)
+		return;
+	worker->lamps = lamps;
+	if (sequencer_set_lamps(worker->parts.sequencer, lamps, &err) != STATUS_OK)
+		lose_fixture(worker, &err);
+}
+
+/* An ERROR or an abort says nothing of the board, so it lights neither. */
+static enum lamps lamps_for(enum verdict verdict)
+{
+	if (verdict == VERDICT_PASS)
+		return LAMPS_PASS;
+	return verdict == VERDICT_FAIL ? LAMPS_FAIL : LAMPS_OFF;
+}
+
+/* Once the lid has been open, what it closes on is another board. */
+static void move_lid(struct worker *worker, bool closed)
+{
+	worker->lid_closed = closed;
+	worker->lid_doubts = 0;
+	lock(worker);
+	if (closed)
+		post_clear(worker->post);
+	else
+		worker->post->held[0] = '\0';
+	floor_changed(worker->line);
+	unlock(worker);
+}
+
+static enum status look_at_lid(struct worker *worker, struct error *err)
+{
+	bool closed = false;
+
+	TRY(sequencer_read_lid(worker->parts.sequencer, &closed, err));
+	if (closed == worker->lid_closed)
+		worker->lid_doubts = 0;
+	else if (++worker->lid_doubts >= LID_STEADY_LOOKS)
+		move_lid(worker, closed);
+	return STATUS_OK;
+}
+
+static int64_t clock_lead_ms(const struct worker *worker)
+{
+	return steady_clock_ms() - host_now_us(&worker->parts.host) / 1000;
+}
+
+static void keep_pace(const struct worker *worker)
+{
+	if (!worker->parts.sim || !worker->line->setup.paced)
+		return;
+
+	const int64_t ahead_ms = worker->clock_lead_ms - clock_lead_ms(worker);
+
+	if (ahead_ms > 0)
+		usleep((useconds_t)ahead_ms * 1000);
+}
+
+static const char *on_abort_reason(void *context)
+{
+	const struct worker *worker = context;
+	const struct line_hooks *hooks = &worker->line->setup.hooks;
+
+	keep_pace(worker);
+
+	const char *reason = hooks->stop_reason ? hooks->stop_reason(hooks->context) : NULL;
+
+	lock(worker);
+	if (!reason)
+		reason = worker->line->stop_reason[0] ? worker->line->stop_reason
+						      : worker->post->abort;
+	unlock(worker);
+	return reason;
+}
+
+static double share_done(const struct worker *worker, enum step_id step, double done)
+{
+	double before = 0;
+	double all = 0;
+
+	for (enum step_id id = 0; id < STEP_COUNT; id++) {
+		before += id < step ? worker->step_weights[id] : 0;
+		all += worker->step_weights[id];
+	}
+	return all > 0 ? (before + done * worker->step_weights[step]) / all : 0;
+}
+
+/* While a socket is busy only its own thread writes its view, so that may read it unlocked. */
+static void on_progress(void *context, const struct record *record, enum step_id step, double done)
+{
+	struct worker *worker = context;
+	struct post *post = worker->post;
+
+	done = fmin(fmax(done, 0), 1);
+	if (post->begun && step == post->view.step && done < 1 &&
+	    fabs(done - post->view.step_done) < 0.01)
+		return;
+	leds_describe(worker->leds, worker->plan, record);
+	lock(worker);
+	memcpy(post->leds, worker->leds, worker->plan->led_count);
+	post->view.step = step;
+	post->view.step_done = done;
+	post->view.done = fmax(post->view.done, share_done(worker, step, done));
+	if (post->begun) {
+		worker->line->version++;
+		pthread_cond_broadcast(&worker->line->changed);
+	} else {
+		post->begun = true;
+		floor_changed(worker->line);
+	}
+	unlock(worker);
+}
+
+/* The test begins under the lock, so that a scan can withdraw it only until then. */
+static bool begin_if_loaded(struct worker *worker)
+{
+	struct post *post = worker->post;
+
+	lock(worker);
+
+	const bool loaded = worker->lid_closed && worker->lid_doubts == 0 && !post->abort &&
+			    (!post->held[0] || strcmp(post->held, post->order.serial) == 0);
+
+	if (loaded) {
+		memcpy(post->held, post->order.serial, SERIAL_SIZE);
+		post->view.state = SOCKET_TESTING;
+		floor_changed(worker->line);
+	}
+	unlock(worker);
+	return loaded;
+}
+
+static enum status await_lid(struct worker *worker, struct error *err)
+{
+	if (!worker->ready)
+		TRY(connect_fixture(worker, err));
+	for (unsigned looks = 0;; looks++) {
+		const char *reason = on_abort_reason(worker);
+
+		if (reason)
+			return FAILURE(err, STATUS_ABORTED, "%s", reason);
+		if (worker->parts.sim && looks == LOADING_LOOKS)
+			sim_insert_board(worker->parts.sim, worker->post->order.serial);
+		TRY(look_at_lid(worker, err));
+		if (begin_if_loaded(worker))
+			return STATUS_OK;
+		host_wait_us(&worker->parts.host, LID_LOOK_MS * INT64_C(1000));
+	}
+}
+
+/* The simulated operator. Putting a board in is what ends the simulator's station faults. */
+static void unload_simulator(struct worker *worker)
+{
+	if (!worker->parts.sim || !worker->plan->pins[PIN_PRESENT].wired)
+		return;
+	sim_insert_board(worker->parts.sim, worker->post->order.serial);
+	sim_remove_board(worker->parts.sim);
+	move_lid(worker, false);
+}
+
+static bool add_fault(struct worker *worker, const char *fault, struct error *err)
+{
+	if (simulation_check_fault(fault, &worker->plan, 1, err) != STATUS_OK)
+		return false;
+	worker->faults[worker->simulation.fault_count++] = fault;
+	return true;
+}
+
+static void plant_faults(struct worker *worker, const struct planted *planted)
+{
+	struct error err;
+
+	worker->simulation.fault_count = worker->standing_faults;
+	for (size_t i = 0; i < planted->count; i++) {
+		if (!add_fault(worker, planted->faults[i], &err))
+			announce(worker, BULLETIN_WARNING, "not_planted", "not planted: %s",
+				 err.message);
+	}
+}
+
+static enum status test_board(struct worker *worker, struct result *result, struct error *err)
+{
+	const struct order *order = &worker->post->order;
+	const struct run_hooks hooks = { worker, on_abort_reason, on_progress };
+	const struct run_label label = result->label;
+
+	set_lamps(worker, LAMPS_OFF);
+	if (order->obstacle.message[0])
+		return FAILURE(err, STATUS_STATION, "%s", order->obstacle.message);
+	if (store_late(worker, err) != STATUS_OK) {
+		error_prefix(err, "an earlier result is still unstored");
+		return STATUS_STATION;
+	}
+	plant_faults(worker, &order->planted);
+	worker->clock_lead_ms = clock_lead_ms(worker);
+	if (worker->plan->pins[PIN_PRESENT].wired)
+		TRY(await_lid(worker, err));
+	return socket_test(worker->socket, &label, &hooks, result, err);
+}
+
+static bool is_first_try(const struct worker *worker, const struct result *result)
+{
+	int64_t tries = 0;
+	struct error ignored;
+
+	return sql_get_int(store_sql(worker->parts.store),
+			   "SELECT count(*) FROM run_row WHERE serial = ? AND board = ?"
+			   " AND kind = 'production' AND verdict IN ('PASS', 'FAIL')",
+			   SQL_VALUES(sql_text(result->label.serial),
+				      sql_text(worker->plan->board_name)),
+			   &tries, &ignored) == STATUS_OK &&
+	       tries == 1;
+}
+
+/* A scan that was withdrawn is no board. */
+static void count_result(struct tally *tally, const struct result *result, bool first_try)
+{
+	if (result->label.kind == RUN_GOLDEN ||
+	    (result->verdict == VERDICT_ABORTED && !result->record))
+		return;
+	tally->verdicts[result->verdict]++;
+	tally->first_tries += first_try;
+	tally->first_passes += first_try && result->verdict == VERDICT_PASS;
+}
+
+/* Frees the socket, and with it the order that the result points into. */
+static void publish(struct worker *worker, const struct result *result, const char *json)
+{
+	const bool first_try =
+		lamps_for(result->verdict) != LAMPS_OFF && is_first_try(worker, result);
+	struct line *line = worker->line;
+	struct post *post = worker->post;
+
+	leds_describe(worker->leds, worker->plan, result->record);
+	lock(worker);
+
+	struct kept_result *kept = &line->results[line->result_count++ % LINE_KEPT_RESULTS];
+
+	summary_make(&kept->summary, result);
+	kept->summary.job = post->order.job;
+	kept->summary.socket = worker->index;
+	free(kept->json);
+	kept->json = json ? strdup(json) : NULL;
+	count_result(&line->tally, result, first_try);
+	memcpy(post->leds, worker->leds, worker->plan->led_count);
+	post->view.last = kept->summary;
+	post->view.state = SOCKET_DONE;
+	post->shunned_until_ms = result->verdict == VERDICT_ERROR ? steady_clock_ms() + SHUN_MS : 0;
+	floor_changed(line);
+	unlock(worker);
+}
+
+static void learn_from(struct worker *worker, const struct result *result)
+{
+	const char *violation = socket_violation(worker->socket);
+
+	if (violation && !worker->violation_told) {
+		announce(worker, BULLETIN_WARNING, "violation",
+			 "warning: the simulator saw a violation: %s", violation);
+		worker->violation_told = true;
+	}
+	for (enum step_id id = 0; result->verdict == VERDICT_PASS && id < STEP_COUNT; id++)
+		worker->step_weights[id] = fmax(result->record->step_seconds[id], 0);
+	if (result->record && result->record->stop != STATUS_STATION) {
+		worker->ready = true;
+		set_trouble(worker, "");
+	} else if (result->verdict != VERDICT_ABORTED) {
+		worker->ready = false;
+		worker->retry_at_ms = steady_clock_ms() + RETRY_MS;
+	}
+}
+
+static void carry_out_order(struct worker *worker)
+{
+	const struct line_setup *setup = &worker->line->setup;
+	const struct order *order = &worker->post->order;
+	struct result result = {
+		.plan = worker->plan,
+		.label = { .serial = order->serial,
+			   .station = setup->label.station,
+			   .operator_name = order->operator_name[0] ? order->operator_name : NULL,
+			   .lot = order->lot[0] ? order->lot : NULL,
+			   .kind = order->kind },
+		.simulated = setup->simulation != NULL,
+	};
+	struct error err;
+	const enum status status = test_board(worker, &result, &err);
+
+	if (status != STATUS_OK)
+		result_set_error(&result, "not tested", &err);
+	if (status == STATUS_ABORTED)
+		result.verdict = VERDICT_ABORTED;
+	if (setup->hooks.run_ended)
+		setup->hooks.run_ended(setup->hooks.context);
+	learn_from(worker, &result);
+	unload_simulator(worker);
+	result.warnings = order->warnings;
+	rules_review(worker->parts.store, &result, &result.warnings);
+
+	json_t *object = result_to_json(&result);
+	char *json = json_dumps(object, JSON_REAL_PRECISION(9));
+
+	json_decref(object);
+	/* Commands run in the order of their boards, and a slow one holds the socket up. */
+	courier_await(&worker->courier);
+	set_lamps(worker, lamps_for(result.verdict));
+	publish(worker, &result, json);
+	if (status == STATUS_ABORTED)
+		free(json);
+	else
+		courier_send(&worker->courier, json);
+}
+
+static enum lamps lamps_due(const struct post *post)
+{
+	return post->view.state == SOCKET_DONE ? lamps_for(post->view.last.verdict) : LAMPS_OFF;
+}
+
+/* Minds the fixture between boards. False once the line has stopped. */
+static bool await_order(struct worker *worker)
+{
+	const bool has_lid = worker->plan->pins[PIN_PRESENT].wired && !worker->parts.sim;
+	struct line *line = worker->line;
+	struct post *post = worker->post;
+	struct error err;
+
+	for (;;) {
+		const bool watching = has_lid && worker->ready;
+
+		lock(worker);
+		if (!post_is_busy(post) && !line->stop_reason[0] &&
+		    lamps_due(post) == worker->lamps)
+			floor_sleep(line, &post->called,
+				    steady_clock_ms() + (watching ? LID_LOOK_MS : RETRY_MS));
+
+		const bool busy = post_is_busy(post);
+		const bool stopped = line->stop_reason[0] != '\0';
+		const enum lamps lamps = lamps_due(post);
+
+		unlock(worker);
+		if (busy || stopped)
+			return busy;
+		set_lamps(worker, lamps);
+		recover(worker);
+		if (watching && look_at_lid(worker, &err) != STATUS_OK)
+			lose_fixture(worker, &err);
+	}
+}
+
+static void *work(void *context)
+{
+	struct worker *worker = context;
+	struct error err;
+
+	while (await_order(worker))
+		carry_out_order(worker);
+	/* Should the lamp not answer, opening the adapter afresh puts it out. */
+	if (worker->lamps != LAMPS_OFF)
+		(void)!connect_fixture(worker, &err);
+	if (store_late(worker, &err) != STATUS_OK) {
+		announce(worker, BULLETIN_WARNING, "unstored",
+			 "run %s stays unfinished, so test that board again: %s",
+			 socket_unstored(worker->socket)->run, err.message);
+	}
+	courier_await(&worker->courier);
+	lock(worker);
+	worker->running = false;
+	post_clear(worker->post);
+	floor_changed(worker->line);
+	unlock(worker);
+	return NULL;
+}
+
+static enum status adopt_simulation(struct worker *worker, const struct simulation *simulation,
+				    struct error *err)
+{
+	worker->faults =
+		calloc(simulation->fault_count + LINE_MAX_PLANTED, sizeof(*worker->faults));
+	if (!worker->faults)
+		return OUT_OF_MEMORY(err);
+	worker->simulation =
+		(struct simulation){ .seed = simulation->seed, .faults = worker->faults };
+	for (size_t i = 0; i < simulation->fault_count; i++)
+		add_fault(worker, simulation->faults[i], err);
+	worker->standing_faults = worker->simulation.fault_count;
+	return STATUS_OK;
+}
+
+enum status worker_open(struct line *line, size_t index, struct worker **worker, struct error *err)
+{
+	const struct line_setup *setup = &line->setup;
+	const struct plan *plan = setup->plans[index];
+	struct worker *fresh = malloc(sizeof(*fresh));
+
+	*worker = fresh;
+	if (!fresh)
+		return OUT_OF_MEMORY(err);
+	*fresh = (struct worker){
+		.line = line,
+		.post = &line->posts[index],
+		.index = index,
+		.plan = plan,
+		.courier = { .line = line, .plan = plan },
+		.ready = true,
+		.leds = malloc(plan->led_count + 1),
+	};
+	if (!fresh->leds)
+		return OUT_OF_MEMORY(err);
+	for (enum step_id id = 0; id < STEP_COUNT; id++)
+		fresh->step_weights[id] = plan->steps[id];
+	if (setup->simulation)
+		TRY(adopt_simulation(fresh, setup->simulation, err));
+	TRY(socket_open(plan, setup->simulation ? &fresh->simulation : NULL, setup->database,
+			&fresh->socket, err));
+	if (index == 0)
+		socket_tap(fresh->socket, setup->taps);
+	fresh->parts = socket_parts(fresh->socket);
+	return STATUS_OK;
+}
+
+enum status worker_start(struct worker *worker, struct error *err)
+{
+	(void)!connect_fixture(worker, err);
+	worker->running = true;
+
+	const int code = pthread_create(&worker->thread, NULL, work, worker);
+
+	worker->joinable = code == 0;
+	if (code == 0)
+		return STATUS_OK;
+	worker->running = false;
+	return FAILURE(err, STATUS_STATION, "cannot start a thread: %s", strerror(code));
+}
+
+void worker_join(struct worker *worker)
+{
+	if (!worker)
+		return;
+	lock(worker);
+	while (worker->running)
+		pthread_cond_wait(&worker->line->changed, &worker->line->lock);
+	unlock(worker);
+}
+
+void worker_close(struct worker *worker)
+{
+	if (!worker)
+		return;
+	if (worker->joinable)
+		pthread_join(worker->thread, NULL);
+	socket_close(worker->socket);
+	free(worker->faults);
+	free(worker->leds);
+	free(worker);
+}
