@@ -96,7 +96,7 @@ def test_an_operator_sees_colour_progress_and_repairs(station, terminal):
     terminal.type(b"\x04")
     terminal.expect("0 passed, 1 failed")
     station.finish(process)
-    assert "mFAIL\x1b[0m SN1" in terminal.shown and "[####" in terminal.shown
+    assert "mFAIL\x1b[0m SN1" in terminal.shown and "Testing SN1" in terminal.shown
     assert termios.tcgetattr(terminal.device) == settings
 
 
