@@ -8,7 +8,7 @@
 #include "tests/support/suite.h"
 
 #define PACKAGES 8
-#define LEDS (3 * PACKAGES)
+#define LEDS 24
 
 #define SCANNED                                                                                    \
 	"[chip U1]\npart = IS31FL3733A\nbus = board\naddress = 0x50\nresistor = 20k\n"             \
