@@ -5,8 +5,8 @@
 #include "reports/html.h"
 #include "reports/number.h"
 
-#define LEFT 38.0
-#define RIGHT 10.0
+#define NUMBER_ROOM 38.0
+#define EDGE 10.0
 #define TOP 24.0
 #define TICK_ROOM 16.0
 #define TITLE_ROOM 12.0
@@ -46,9 +46,14 @@ static double share_of(const struct axis *axis, double value)
 	return fmin(1, fmax(0, (value - axis->from) / (axis->to - axis->from)));
 }
 
+static double left_of(const struct chart *chart)
+{
+	return chart->y.step > 0 ? NUMBER_ROOM : EDGE;
+}
+
 static double right_of(const struct chart *chart)
 {
-	return chart->width - RIGHT - chart->label_room;
+	return chart->width - EDGE - chart->label_room;
 }
 
 static double bottom_of(const struct chart *chart)
@@ -58,7 +63,7 @@ static double bottom_of(const struct chart *chart)
 
 static double x_of(const struct chart *chart, double x)
 {
-	return LEFT + share_of(&chart->x, x) * (right_of(chart) - LEFT);
+	return left_of(chart) + share_of(&chart->x, x) * (right_of(chart) - left_of(chart));
 }
 
 static double y_of(const struct chart *chart, double y)
@@ -105,19 +110,21 @@ void chart_begin(const struct chart *chart, const char *description)
 	for (int i = 0; !isnan(tick_at(&chart->y, i)); i++) {
 		const double y = tick_at(&chart->y, i);
 
-		html_print(chart->out, "<path class='grid' d='M%g %.1fH%g'/>", LEFT, y_of(chart, y),
-			   right_of(chart));
-		put_text(chart, LEFT - 4, y_of(chart, y), "end", "", tick_name(&chart->y, y).text);
+		html_print(chart->out, "<path class='grid' d='M%g %.1fH%g'/>", left_of(chart),
+			   y_of(chart, y), right_of(chart));
+		put_text(chart, left_of(chart) - 4, y_of(chart, y), "end", "",
+			 tick_name(&chart->y, y).text);
 	}
 	for (int i = 0; !isnan(tick_at(&chart->x, i)); i++) {
 		const double x = tick_at(&chart->x, i);
 
 		chart_tick(chart, x, tick_name(&chart->x, x).text);
 	}
-	html_print(chart->out, "<path class='base' d='M%g %gH%g'/>\n", LEFT, bottom_of(chart),
-		   right_of(chart));
+	html_print(chart->out, "<path class='base' d='M%g %gH%g'/>\n", left_of(chart),
+		   bottom_of(chart), right_of(chart));
 	put_text(chart, 0, 5, "", "", chart->y.title);
-	put_text(chart, (LEFT + right_of(chart)) / 2, chart->height - 5, "mid", "", chart->x.title);
+	put_text(chart, (left_of(chart) + right_of(chart)) / 2, chart->height - 5, "mid", "",
+		 chart->x.title);
 }
 
 void chart_end(const struct chart *chart)
@@ -129,8 +136,8 @@ void chart_level(const struct chart *chart, double y, const char *style, const c
 {
 	if (!(y >= chart->y.from && y <= chart->y.to))
 		return;
-	html_print(chart->out, "<path class='%s' d='M%g %.1fH%g'/>", style, LEFT, y_of(chart, y),
-		   right_of(chart));
+	html_print(chart->out, "<path class='%s' d='M%g %.1fH%g'/>", style, left_of(chart),
+		   y_of(chart, y), right_of(chart));
 	put_text(chart, right_of(chart) + 4, y_of(chart, y), "", style, label);
 }
 
@@ -190,6 +197,13 @@ void chart_line_to(struct chart *chart, struct point to)
 	if (chart->pen_down)
 		html_print(chart->out, "%s%.1f %.1f", was_down ? "L" : "M", x_of(chart, to.x),
 			   y_of(chart, to.y));
+}
+
+void chart_stroke(struct chart *chart, struct point from, double to_y)
+{
+	html_print(chart->out, "M%.1f %.1fV%.1f", x_of(chart, from.x), y_of(chart, from.y),
+		   y_of(chart, to_y));
+	chart->pen_down = false;
 }
 
 void chart_line_end(const struct chart *chart)

@@ -63,6 +63,7 @@ void chart_text(const struct chart *chart, struct point at, const char *style, c
 /* A line, or an area if the style fills it. A point that is not finite leaves a gap. */
 void chart_line_begin(struct chart *chart, const char *style);
 void chart_line_to(struct chart *chart, struct point to);
+void chart_stroke(struct chart *chart, struct point from, double to_y); /* upright, and apart */
 void chart_line_end(const struct chart *chart);
 
 #endif

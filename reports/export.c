@@ -4,6 +4,7 @@
 
 #include "reports/export_leds.h"
 #include "reports/output.h"
+#include "reports/quality/export.h"
 #include "reports/yield.h"
 
 /* A request, checked. */
@@ -35,13 +36,17 @@ static enum status write_header(struct sql *sql, const struct job *job, struct s
 static enum status write_view(struct sql *sql, const struct job *job, struct sheet *sheet,
 			      struct error *err)
 {
+	struct pace pace;
+
 	TRY(write_header(sql, job, sheet, err));
+	TRY(pace_start(&pace, &job->selection, sql, err));
 
 	struct query runs = selection_query(&job->selection, sql, "SELECT run FROM run_row r",
 					    "ORDER BY started_ms, id");
 	struct query rows = query_open(sql, job->kind->rows_of_run, SQL_NO_VALUES);
 
 	while (!ferror(sheet->out) && query_next(&runs)) {
+		pace_step(&pace);
 		query_restart(&rows, SQL_VALUES(sql_text(query_text(&runs, 0))));
 		while (query_next(&rows)) {
 			sheet_columns(sheet, &rows, sqlite3_column_count(rows.statement));
@@ -58,10 +63,9 @@ static enum status write_leds(struct sql *sql, const struct job *job, struct she
 	return export_leds(sql, &job->selection, sheet, err);
 }
 
-static void write_yield_row(void *context, const struct yield_row *row)
+static void write_yield_row(struct sheet *sheet, const struct yield_row *row)
 {
 	const int64_t counts[] = { row->runs, row->pass, row->fail, row->error, row->aborted };
-	struct sheet *sheet = context;
 
 	sheet_text(sheet, row->group);
 	sheet_text(sheet, row->board);
@@ -83,11 +87,26 @@ static enum status write_yield(struct sql *sql, const struct job *job, struct sh
 		"final_pass", "final_yield", "runs",  "pass",       "fail",
 		"error",      "aborted",
 	};
+	struct yield_table table;
+	const enum status status = yield_compute(sql, &job->selection, job->grouping, &table, err);
 
-	for (size_t i = 0; i < COUNT_OF(headers); i++)
-		sheet_text(sheet, headers[i]);
-	sheet_end_row(sheet);
-	return yield_compute(sql, &job->selection, job->grouping, write_yield_row, sheet, err);
+	sheet_headers(sheet, headers, COUNT_OF(headers));
+	for (size_t i = 0; status == STATUS_OK && i < table.count; i++)
+		write_yield_row(sheet, &table.rows[i]);
+	yield_table_free(&table);
+	return status;
+}
+
+static enum status write_pareto(struct sql *sql, const struct job *job, struct sheet *sheet,
+				struct error *err)
+{
+	return export_pareto(sql, &job->selection, sheet, err);
+}
+
+static enum status write_capability(struct sql *sql, const struct job *job, struct sheet *sheet,
+				    struct error *err)
+{
+	return export_capability(sql, &job->selection, sheet, err);
 }
 
 static const struct kind kinds[] = {
@@ -95,6 +114,8 @@ static const struct kind kinds[] = {
 	{ "leds", "SELECT * FROM led_results WHERE run = ?", write_leds },
 	{ "measurements", "SELECT * FROM measurements WHERE run = ?", write_view },
 	{ "yield", NULL, write_yield },
+	{ "pareto", NULL, write_pareto },
+	{ "capability", NULL, write_capability },
 };
 
 /* On success the job's selection must be closed. */
@@ -109,7 +130,8 @@ static enum status job_open(struct job *job, const struct export_request *reques
 			job->kind = &kinds[i];
 	if (!job->kind)
 		return FAILURE(err, STATUS_INPUT,
-			       "cannot export '%s': choose runs, leds, measurements or yield",
+			       "cannot export '%s': choose runs, leds, measurements, yield, pareto "
+			       "or capability",
 			       name);
 	if (request->by && job->kind->write != write_yield)
 		return FAILURE(err, STATUS_INPUT, "only yield can be grouped, not %s", name);

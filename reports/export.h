@@ -9,7 +9,7 @@
 #include "reports/sheet.h"
 
 struct export_request {
-	const char *kind; /* runs, leds, measurements or yield */
+	const char *kind; /* runs, leds, measurements, yield, pareto or capability */
 	const char *by; /* yield only: day (if NULL), week, lot, fixture, station, operator, all */
 	struct run_filter filter;
 	struct csv_dialect dialect;

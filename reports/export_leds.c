@@ -146,6 +146,10 @@ enum status export_leds(struct sql *sql, const struct selection *selection, stru
 	struct exporter exporter = { .sql = sql, .sheet = sheet };
 	struct snippets label = { 0 };
 	enum status status = STATUS_OK;
+	struct pace pace;
+
+	TRY(pace_start(&pace, selection, sql, err));
+
 	struct query runs = selection_query(
 		selection, sql, "SELECT run, serial, plan_id, first_led_row FROM run_row r",
 		"AND verdict IS NOT NULL ORDER BY started_ms, id");
@@ -153,8 +157,10 @@ enum status export_leds(struct sql *sql, const struct selection *selection, stru
 	exporter.led_rows = query_open(
 		sql, "SELECT state, current_ma, light_lux FROM led_row WHERE id >= ? ORDER BY id",
 		SQL_NO_VALUES);
-	while (status == STATUS_OK && !ferror(sheet->out) && query_next(&runs))
+	while (status == STATUS_OK && !ferror(sheet->out) && query_next(&runs)) {
+		pace_step(&pace);
 		status = write_run(&exporter, &runs, &label, err);
+	}
 
 	for (size_t i = 0; i < PLANS_KEPT; i++)
 		free(exporter.plans[i].leds.text);

@@ -11,6 +11,9 @@ struct run_filter {
 	const char *serial;
 	const char *time_zone;   /* such as "Europe/Berlin"; NULL is UTC */
 	unsigned day_start_hour; /* 0 to 23, on the zone's clock */
+	/* If not NULL, told now and then how much of the runs has been read, from 0 to 1. */
+	void (*progress)(void *context, double done);
+	void *context;
 };
 
 #endif

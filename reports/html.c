@@ -1,6 +1,7 @@
 #include "reports/html.h"
 
 #include <limits.h>
+#include <math.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -168,6 +169,20 @@ struct phrase html_name(const char *name)
 void html_print_name(FILE *out, const char *name)
 {
 	html_print(out, "%s", html_name(name).text);
+}
+
+const char *html_unit(const char *unit)
+{
+	return strcmp(unit, "uA") == 0 ? "µA" : unit;
+}
+
+struct phrase html_limits(double low, double high, const char *unit)
+{
+	if (isfinite(low) && isfinite(high))
+		return phrase("%g to %g %s", low, high, html_unit(unit));
+	if (isfinite(low))
+		return phrase("≥ %g %s", low, html_unit(unit));
+	return isfinite(high) ? phrase("≤ %g %s", high, html_unit(unit)) : phrase("various");
 }
 
 void html_print_time(FILE *out, const char *iso_time)

@@ -29,6 +29,12 @@ void html_end_page(FILE *out);
 struct phrase html_name(const char *name);
 void html_print_name(FILE *out, const char *name);
 
+/* "88 to 112 %", "≤ 5 µA" or, if both are NAN, "various". */
+struct phrase html_limits(double low, double high, const char *unit);
+
+/* "uA" as "µA". */
+const char *html_unit(const char *unit);
+
 /* "2025-03-03T08:15:07.999Z" as "2025-03-03 08:15:07 UTC". */
 void html_print_time(FILE *out, const char *iso_time);
 

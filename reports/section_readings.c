@@ -66,9 +66,7 @@ static const char summary[] =
 
 static const char *unit_of(const struct query *row)
 {
-	const char *unit = query_text(row, COLUMN_UNIT);
-
-	return strcmp(unit, "uA") == 0 ? "µA" : unit;
+	return html_unit(query_text(row, COLUMN_UNIT));
 }
 
 /* To the second digit of the uncertainty: further ones are noise. */
@@ -98,20 +96,6 @@ static void print_values(FILE *out, const struct query *row)
 	html_print(out, "</td><td class='number quiet'>");
 	if (isfinite(uncertainty))
 		html_print(out, "± %.*f", decimals, uncertainty);
-	html_print(out, "</td>");
-}
-
-static void print_limits(FILE *out, double low, double high, const char *unit)
-{
-	html_print(out, "<td class='number'>");
-	if (isfinite(low) && isfinite(high))
-		html_print(out, "%g to %g %s", low, high, unit);
-	else if (isfinite(low))
-		html_print(out, "≥ %g %s", low, unit);
-	else if (isfinite(high))
-		html_print(out, "≤ %g %s", high, unit);
-	else
-		html_print(out, "various");
 	html_print(out, "</td>");
 }
 
@@ -179,7 +163,10 @@ static void print_row(FILE *out, const struct query *row)
 		return;
 	}
 	print_values(out, row);
-	print_limits(out, query_real(row, COLUMN_LOW), query_real(row, COLUMN_HIGH), unit_of(row));
+	html_print(
+		out, "<td class='number'>%s</td>",
+		html_limits(query_real(row, COLUMN_LOW), query_real(row, COLUMN_HIGH), unit_of(row))
+			.text);
 	print_result(out, row);
 	html_print(out, "</tr>\n");
 }

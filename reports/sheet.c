@@ -107,3 +107,10 @@ void sheet_end_row(struct sheet *sheet)
 	putc_unlocked('\n', sheet->out);
 	sheet->in_row = false;
 }
+
+void sheet_headers(struct sheet *sheet, const char *const *headers, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		sheet_text(sheet, headers[i]);
+	sheet_end_row(sheet);
+}

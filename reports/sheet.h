@@ -37,4 +37,7 @@ void sheet_paste(struct sheet *sheet, const char *fields, size_t size);
 
 void sheet_end_row(struct sheet *sheet);
 
+/* A whole row. */
+void sheet_headers(struct sheet *sheet, const char *const *headers, size_t count);
+
 #endif

@@ -19,39 +19,17 @@ static const struct {
 	[YIELD_BY_ALL] = { "all", "'all'" },
 };
 
-#define COUNTED "kind = 'production' AND verdict IS NOT NULL"
-#define SAME_BOARD "serial = r.serial AND board = r.board AND " COUNTED
-
-/* A board's history counts whole, whatever the selection. */
-#define RUNS                                                                                       \
-	"SELECT %s, board, verdict,"                                                               \
-	" CASE WHEN attempt = 1 OR NOT EXISTS"                                                     \
-	"  (SELECT * FROM run_row WHERE " SAME_BOARD " AND attempt < r.attempt)"                   \
-	" THEN ifnull((SELECT verdict FROM run_row INDEXED BY run_retests"                         \
-	"  WHERE " SAME_BOARD " AND attempt > 1 ORDER BY attempt DESC), verdict) END"              \
-	" FROM run_row r"
-
-enum {
-	RUN_KEY,
-	RUN_BOARD,
-	RUN_VERDICT,
-	RUN_FINAL_VERDICT, /* of its board; NULL unless this run is the board's first */
-};
+#define RUNS "SELECT %s, board, verdict, " YIELD_FINAL_VERDICT " FROM run_row r"
 
 struct group {
-	int64_t day; /* 0 unless by day or week */
 	struct yield_row row;
 	char names[];
 };
 
-/* Adding up here takes half the time of GROUP BY, which sorts every run. */
-struct tally {
-	const struct calendar *calendar;
-	enum yield_grouping grouping;
-	void *groups; /* a tsearch tree */
-	yield_visitor *visit;
-	void *context;
-};
+const char *yield_grouping_name(enum yield_grouping grouping)
+{
+	return groupings[grouping].name;
+}
 
 enum status yield_grouping_parse(const char *name, enum yield_grouping *grouping, struct error *err)
 {
@@ -64,114 +42,134 @@ enum status yield_grouping_parse(const char *name, enum yield_grouping *grouping
 		name);
 }
 
-static int compare_groups(const void *left, const void *right)
+static bool is_period(enum yield_grouping grouping)
 {
-	const struct group *a = left;
-	const struct group *b = right;
+	return grouping == YIELD_BY_DAY || grouping == YIELD_BY_WEEK;
+}
 
-	if (a->day != b->day)
-		return a->day < b->day ? -1 : 1;
+static int compare_periods(const void *left, const void *right)
+{
+	const struct yield_row *a = left;
+	const struct yield_row *b = right;
 
-	const int order = strcmp(a->row.group, b->row.group);
+	return a->day == b->day ? strcmp(a->board, b->board) : a->day < b->day ? -1 : 1;
+}
 
-	return order ? order : strcmp(a->row.board, b->row.board);
+static int compare_names(const void *left, const void *right)
+{
+	const struct yield_row *a = left;
+	const struct yield_row *b = right;
+	const int order = strcmp(a->group, b->group);
+
+	return order ? order : strcmp(a->board, b->board);
 }
 
 /* NULL if out of memory. */
-static struct group *add_group(struct tally *tally, const struct group *key)
+static struct yield_row *row_of(struct yield_table *table, const struct yield_row *key)
 {
-	struct group *group =
-		calloc(1, sizeof(*group) + strlen(key->row.group) + strlen(key->row.board) + 2);
+	const bool by_period = is_period(table->grouping);
+	const comparison_fn_t compare = by_period ? compare_periods : compare_names;
+	struct yield_row **found = tfind(key, &table->groups, compare);
+
+	if (found)
+		return *found;
+
+	const struct day_name period =
+		table->grouping == YIELD_BY_WEEK ? day_week(key->day) : day_date(key->day);
+	const char *name = by_period ? period.text : key->group;
+	struct group *group = malloc(sizeof(*group) + strlen(name) + strlen(key->board) + 2);
 
 	if (!group)
 		return NULL;
 
-	char *board = stpcpy(group->names, key->row.group) + 1;
+	char *board = stpcpy(group->names, name) + 1;
 
-	stpcpy(board, key->row.board);
-	group->day = key->day;
-	group->row = (struct yield_row){ .group = group->names, .board = board };
-	if (tsearch(group, &tally->groups, compare_groups))
-		return group;
-	free(group);
-	return NULL;
+	stpcpy(board, key->board);
+	group->row = (struct yield_row){ .group = group->names, .board = board, .day = key->day };
+	if (!tsearch(group, &table->groups, compare)) {
+		free(group);
+		return NULL;
+	}
+	table->count++;
+	return &group->row;
 }
 
-static struct group *group_of(struct tally *tally, const struct query *run)
+enum status yield_table_add(struct yield_table *table, const char *group,
+			    const struct yield_run *run, struct error *err)
 {
-	struct group key = { .row = { .group = "", .board = query_text(run, RUN_BOARD) } };
+	struct yield_row key = { .group = group, .board = run->board };
 
-	if (tally->grouping == YIELD_BY_DAY || tally->grouping == YIELD_BY_WEEK)
-		key.day = calendar_day_of(tally->calendar, query_int(run, RUN_KEY));
-	else
-		key.row.group = query_text(run, RUN_KEY);
-	if (tally->grouping == YIELD_BY_WEEK)
+	if (is_period(table->grouping))
+		key.day = calendar_day_of(table->calendar, run->started_ms);
+	if (table->grouping == YIELD_BY_WEEK)
 		key.day = day_monday(key.day);
 
-	struct group **found = tfind(&key, &tally->groups, compare_groups);
+	const bool passed = strcmp(run->verdict, "PASS") == 0;
+	struct yield_row *row = row_of(table, &key);
 
-	return found ? *found : add_group(tally, &key);
-}
-
-static enum status count_run(struct tally *tally, const struct query *run, struct error *err)
-{
-	const char *verdict = query_text(run, RUN_VERDICT);
-	const char *final_verdict = query_text(run, RUN_FINAL_VERDICT);
-	const bool passed = strcmp(verdict, "PASS") == 0;
-	struct group *group = group_of(tally, run);
-
-	if (!group)
+	if (!row)
 		return OUT_OF_MEMORY(err);
-	group->row.runs++;
-	group->row.pass += passed;
-	group->row.fail += strcmp(verdict, "FAIL") == 0;
-	group->row.error += strcmp(verdict, "ERROR") == 0;
-	group->row.aborted += strcmp(verdict, "ABORTED") == 0;
-	if (*final_verdict) {
-		group->row.units++;
-		group->row.first_pass += passed;
-		group->row.final_pass += strcmp(final_verdict, "PASS") == 0;
+	row->runs++;
+	row->pass += passed;
+	row->fail += strcmp(run->verdict, "FAIL") == 0;
+	row->error += strcmp(run->verdict, "ERROR") == 0;
+	row->aborted += strcmp(run->verdict, "ABORTED") == 0;
+	if (*run->final_verdict) {
+		row->units++;
+		row->first_pass += passed;
+		row->final_pass += strcmp(run->final_verdict, "PASS") == 0;
 	}
 	return STATUS_OK;
 }
 
-static void visit_group(const void *node, VISIT when, void *context)
+static void list_row(const void *node, VISIT when, void *context)
 {
-	const struct tally *tally = context;
-	const struct group *group = *(const struct group *const *)node;
+	struct yield_row **next = context;
 
 	/* In twalk's words, "postorder" is between a node's two subtrees. */
-	if (when != postorder && when != leaf)
-		return;
+	if (when == postorder || when == leaf)
+		*(*next)++ = **(const struct yield_row *const *)node;
+}
 
-	const bool by_week = tally->grouping == YIELD_BY_WEEK;
-	const struct day_name period = by_week ? day_week(group->day) : day_date(group->day);
-	struct yield_row row = group->row;
+enum status yield_table_finish(struct yield_table *table, struct error *err)
+{
+	struct yield_row *next = calloc(table->count + 1, sizeof(*next));
 
-	if (by_week || tally->grouping == YIELD_BY_DAY)
-		row.group = period.text;
-	tally->visit(tally->context, &row);
+	if (!next)
+		return OUT_OF_MEMORY(err);
+	table->rows = next;
+	twalk_r(table->groups, list_row, &next);
+	return STATUS_OK;
+}
+
+void yield_table_free(struct yield_table *table)
+{
+	tdestroy(table->groups, free);
+	free(table->rows);
+	*table = (struct yield_table){ 0 };
 }
 
 enum status yield_compute(struct sql *sql, const struct selection *selection,
-			  enum yield_grouping grouping, yield_visitor *visit, void *context,
+			  enum yield_grouping grouping, struct yield_table *table,
 			  struct error *err)
 {
-	struct tally tally = { &selection->calendar, grouping, NULL, visit, context };
 	enum status status = STATUS_OK;
 	char statement[sizeof(RUNS) + 80];
 
+	*table = (struct yield_table){ .calendar = &selection->calendar, .grouping = grouping };
 	snprintf(statement, sizeof(statement), RUNS, groupings[grouping].key);
 
-	struct query runs = selection_query(selection, sql, statement, "AND " COUNTED);
+	struct query runs = selection_query(selection, sql, statement, "AND " YIELD_COUNTED);
 
-	while (status == STATUS_OK && query_next(&runs))
-		status = count_run(&tally, &runs, err);
-	status = query_close_after(&runs, status, err);
-	if (status == STATUS_OK)
-		twalk_r(tally.groups, visit_group, &tally);
-	tdestroy(tally.groups, free);
-	return status;
+	while (status == STATUS_OK && query_next(&runs)) {
+		const struct yield_run run = { query_text(&runs, 1), query_int(&runs, 0),
+					       query_text(&runs, 2), query_text(&runs, 3) };
+
+		status = yield_table_add(table, is_period(grouping) ? "" : query_text(&runs, 0),
+					 &run, err);
+	}
+	TRY(query_close_after(&runs, status, err));
+	return yield_table_finish(table, err);
 }
 
 double yield_percent(int64_t passed, int64_t units)

@@ -22,6 +22,7 @@ MUST_CHECK enum status yield_grouping_parse(const char *name, enum yield_groupin
 struct yield_row {
 	const char *group; /* empty for runs that name no lot or operator */
 	const char *board;
+	int64_t day; /* by day or week only; a week goes by its Monday */
 	/* Of the boards whose first attempt is in this group. */
 	int64_t units;
 	int64_t first_pass;
@@ -34,13 +35,45 @@ struct yield_row {
 	int64_t aborted;
 };
 
-/* The row lasts only for the call. */
-typedef void yield_visitor(void *context, const struct yield_row *row);
+/* Conditions on a run_row, and on one that is of the same board as `r`. */
+#define YIELD_COUNTED "kind = 'production' AND verdict IS NOT NULL"
+#define YIELD_SAME_BOARD "serial = r.serial AND board = r.board AND " YIELD_COUNTED
 
-/* Visits the rows in order of group, then board. */
+/* Of `r`'s board, over its whole history whatever the selection. NULL unless `r` is its first. */
+#define YIELD_FINAL_VERDICT                                                                        \
+	"CASE WHEN attempt = 1 OR NOT EXISTS"                                                      \
+	" (SELECT * FROM run_row WHERE " YIELD_SAME_BOARD " AND attempt < r.attempt)"              \
+	" THEN ifnull((SELECT verdict FROM run_row INDEXED BY run_retests"                         \
+	" WHERE " YIELD_SAME_BOARD " AND attempt > 1 ORDER BY attempt DESC), verdict) END"
+
+struct yield_run {
+	const char *board;
+	int64_t started_ms;
+	const char *verdict;
+	const char *final_verdict; /* empty unless the run is its board's first */
+};
+
+/* Adding up here takes half the time of GROUP BY, which sorts every run. */
+struct yield_table {
+	const struct calendar *calendar;
+	enum yield_grouping grouping;
+	void *groups; /* a tsearch tree */
+	size_t count;
+	struct yield_row *rows; /* once finished, in order of group and then board */
+};
+
+/* `group` names the run's lot, fixture and so on; a table by day or week ignores it. */
+MUST_CHECK enum status yield_table_add(struct yield_table *table, const char *group,
+				       const struct yield_run *run, struct error *err);
+MUST_CHECK enum status yield_table_finish(struct yield_table *table, struct error *err);
+void yield_table_free(struct yield_table *table);
+
+/* Gives a finished table, to be freed whether this succeeds or not. */
 MUST_CHECK enum status yield_compute(struct sql *sql, const struct selection *selection,
-				     enum yield_grouping grouping, yield_visitor *visit,
-				     void *context, struct error *err);
+				     enum yield_grouping grouping, struct yield_table *table,
+				     struct error *err);
+
+const char *yield_grouping_name(enum yield_grouping grouping);
 
 /* NAN for no units. */
 double yield_percent(int64_t passed, int64_t units);

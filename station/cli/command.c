@@ -78,7 +78,7 @@ static enum status check_operands(const struct command *command, const struct ar
 {
 	const char *extra = arguments_operand(arguments, command->operand ? 2 : 1);
 
-	if (command->operand && !arguments_operand(arguments, 1))
+	if (command->operand && *command->operand != '[' && !arguments_operand(arguments, 1))
 		return FAILURE(err, STATUS_INPUT, "%s needs a %s", command->name, command->operand);
 	if (extra) {
 		return FAILURE(err, STATUS_INPUT, "%s takes %s %s, so \"%s\" is one too many",

@@ -7,7 +7,7 @@
 
 struct command {
 	const char *name;
-	const char *operand; /* such as "SERIAL"; NULL if it takes none */
+	const char *operand; /* such as "SERIAL", or "[SERIAL]" if optional; NULL if none */
 	const char *summary;
 	const char *details; /* whole lines */
 	const char *example; /* what follows "ledstation" */

@@ -1,0 +1,47 @@
+/* Why a product's boards did not pass at their first attempt, and at which LEDs. */
+#ifndef REPORTS_QUALITY_FAILURES_H
+#define REPORTS_QUALITY_FAILURES_H
+
+#include "reports/map_board.h"
+
+#define MOST_CAUSES 64 /* twice as many as there are */
+
+struct cause {
+	char name[40];
+	int64_t boards;   /* of which it is the first finding, so that each board counts once */
+	int64_t found_on; /* of which it is any finding */
+	int64_t last_run;
+};
+
+struct position {
+	int64_t boards; /* with a finding against this LED alone */
+	int64_t last_run;
+	int64_t first_ms;
+	int64_t last_ms;
+	uint32_t by_cause[MOST_CAUSES];
+	char usual_cause[40];
+	bool stands_out;
+};
+
+struct failures {
+	struct query findings;
+	struct cause causes[MOST_CAUSES]; /* once finished, the commonest first */
+	size_t cause_count;
+	struct map_board map;
+	struct position *positions; /* one for each of the map's LEDs */
+	double usual_boards;        /* the mean of the positions that do not stand out */
+};
+
+/* The map is that of `plan`. Free them whether this succeeds or not. */
+MUST_CHECK enum status failures_start(struct failures *failures, struct sql *sql, int64_t plan,
+				      struct error *err);
+void failures_free(struct failures *failures);
+
+void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms,
+		      const char *verdict);
+MUST_CHECK enum status failures_finish(struct failures *failures, struct error *err);
+
+/* The chance of `count` or more of a rare event of which `expected` come on average. */
+double chance_of_at_least(int64_t count, double expected);
+
+#endif
