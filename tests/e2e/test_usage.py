@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-COMMANDS = ["test", "line", "check", "doctor", "study", "report", "export"]
+COMMANDS = ["test", "line", "repair", "check", "doctor", "study", "report", "export"]
 REFERENCE = "--fixture fixtures/reference.ini"
 SIMULATED = f"{REFERENCE} --simulate"
 
