@@ -8,11 +8,6 @@ struct summary {
 	int64_t failed;
 };
 
-static bool same_bound(double a, double b)
-{
-	return a == b || (isnan(a) && isnan(b));
-}
-
 /* The set's count if the check belongs to none of its series. */
 static size_t slot_of(const struct series_index *index, size_t check)
 {

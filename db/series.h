@@ -5,11 +5,19 @@
 #ifndef DB_SERIES_H
 #define DB_SERIES_H
 
+#include <math.h>
+
 #include "db/sql.h"
 #include "run/record.h"
 
 /* A measure with more pairs of limits than this has one series for each unit. */
 #define SERIES_PER_MEASURE 8
+
+/* A limit that is not given is NAN. */
+static inline bool same_bound(double a, double b)
+{
+	return a == b || (isnan(a) && isnan(b));
+}
 
 struct series_index {
 	const struct plan *plan;

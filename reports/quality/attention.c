@@ -4,7 +4,7 @@
 
 #define MOST_NAMED 4
 #define LEAST_EVENTS 3
-#define FALSE_ALARM_CHANCE 0.005
+#define FALSE_ALARM_CHANCE 0.003
 #define LEAST_CAPABLE 1.33
 #define LEAST_FOR_CAPABILITY 30
 
@@ -93,7 +93,7 @@ static struct phrase fixture_names(const struct product *product, unsigned fixtu
 {
 	struct names names = { 0 };
 
-	if (product->fixture_count > 1 && fixtures + 1 == 1U << product->fixture_count)
+	if (product->fixture_count > 1 && (~fixtures & ((1U << product->fixture_count) - 1)) == 0)
 		return phrase("every fixture");
 	for (size_t i = 0; i < product->fixture_count; i++)
 		if (fixtures & 1U << i)
@@ -146,7 +146,7 @@ static void mention_shifts(struct attention *attention, shift_finder *find)
 			others.count ? phrase(" Likewise: %s.", names_text(&others).text)
 				     : others.list;
 
-		if (shift.from_fixture == shift.to_fixture)
+		if (find == shift_over_time)
 			say(attention, anchor.text,
 			    phrase("%s drifted %s on %s", name.text,
 				   shift.to > shift.from ? "up" : "down",
@@ -157,35 +157,64 @@ static void mention_shifts(struct attention *attention, shift_finder *find)
 				   also.text));
 		else
 			say(attention, anchor.text,
-			    phrase("%s reads higher on %s than on %s", name.text,
-				   product->fixtures[shift.to_fixture].name.text,
-				   product->fixtures[shift.from_fixture].name.text),
-			    phrase("%s against %s.%s", to.text, from.text, also.text));
+			    phrase("%s reads %s on %s", name.text,
+				   shift.to > shift.from ? "high" : "low",
+				   fixture_names(product, shift.fixtures).text),
+			    phrase("%s against %s on the others at the same times.%s", to.text,
+				   from.text, also.text));
 	}
 }
 
-/* Whether a fixture has more than its share of a kind of event. */
-static bool has_too_many(const struct product *product, const struct yield_row *fixture,
-			 int64_t own, int64_t all)
+/* Of `all` events in `trials`, one fixture has `own` in `own_trials`. */
+static bool is_more_than_its_share(int64_t own, int64_t own_trials, int64_t all, int64_t trials)
 {
-	const int64_t other_runs = product->total.runs - fixture->runs;
+	return own >= LEAST_EVENTS && own_trials < trials &&
+	       own * trials > all * own_trials * 5 / 4 &&
+	       chance_of_share(own, all, (double)own_trials / (double)trials) < FALSE_ALARM_CHANCE;
+}
 
-	return own >= LEAST_EVENTS && other_runs > 0 &&
-	       chance_of_at_least(own, (double)(all - own + 1) * (double)fixture->runs /
-					       (double)other_runs) < FALSE_ALARM_CHANCE;
+static void mention_causes(struct attention *attention)
+{
+	const struct product *product = attention->product;
+	const struct failures *failures = &product->failures;
+
+	for (const struct fixture *fixture = product->fixtures;
+	     fixture < product->fixtures + product->fixture_count; fixture++) {
+		struct names names = { 0 };
+
+		for (const struct cause *cause = failures->causes;
+		     cause < failures->causes + failures->cause_count; cause++) {
+			const int64_t own = cause->boards_by_fixture[fixture - product->fixtures];
+
+			if (is_more_than_its_share(own, fixture->units, cause->boards,
+						   product->total.units))
+				names_add(&names, "; ",
+					  phrase("%s of the %s with “%s”", thousands(own).text,
+						 counted(cause->boards, "board").text,
+						 html_name(cause->name).text));
+		}
+		if (names.count > 0)
+			say(attention, "groups",
+			    phrase("Failures gather on %s", fixture->name.text),
+			    phrase("%s, though it tested %.0f %% of all. Suspect the fixture.",
+				   names_text(&names).text,
+				   yield_percent(fixture->units, product->total.units)));
+	}
 }
 
 static void mention_errors(struct attention *attention)
 {
-	const struct yield_row *total = &attention->product->total;
-	const struct yield_table *fixtures = &attention->product->yields[YIELD_BY_FIXTURE];
+	const struct product *product = attention->product;
+	const struct yield_row *total = &product->total;
 	struct names names = { 0 };
 
-	for (const struct yield_row *row = fixtures->rows; row < fixtures->rows + fixtures->count;
-	     row++)
-		if (has_too_many(attention->product, row, row->error, total->error))
+	for (const struct fixture *fixture = product->fixtures;
+	     fixture < product->fixtures + product->fixture_count; fixture++)
+		if (is_more_than_its_share(fixture->errors, fixture->runs, total->error,
+					   total->runs))
 			names_add(&names, ", ",
-				  phrase("%s has %s", row->group, thousands(row->error).text));
+				  phrase("%s has %s", fixture->name.text,
+					 thousands(fixture->errors).text));
 	if (names.count > 0 || (total->error >= LEAST_EVENTS && total->error * 100 > total->runs))
 		say(attention, "groups",
 		    phrase("%s ended in a station error", counted(total->error, "run").text),
@@ -196,24 +225,43 @@ static void mention_errors(struct attention *attention)
 static void mention_recovered(struct attention *attention)
 {
 	const struct product *product = attention->product;
-	const struct yield_table *fixtures = &product->yields[YIELD_BY_FIXTURE];
+	const int64_t count = product->recovered.count;
 	struct names names = { 0 };
 
-	for (const struct yield_row *row = fixtures->rows; row < fixtures->rows + fixtures->count;
-	     row++) {
-		const int64_t own = product_recovered_on(product, row->group);
-
-		if (has_too_many(product, row, own, product->recovered.count))
+	for (const struct fixture *fixture = product->fixtures;
+	     fixture < product->fixtures + product->fixture_count; fixture++)
+		if (is_more_than_its_share(fixture->recovered, fixture->runs, count,
+					   product->total.runs))
 			names_add(&names, ", ",
-				  phrase("%s on %s", thousands(own).text, row->group));
-	}
-	if (product->recovered.count > 0)
+				  phrase("%s on %s", thousands(fixture->recovered).text,
+					 fixture->name.text));
+	if (count > 0)
 		say(attention, "recovered",
-		    phrase("%s failed and then passed with no repair on record",
-			   counted(product->recovered.count, "board").text),
+		    phrase("%s cleared on retest with no repair on record",
+			   counted(count, "failure").text),
 		    names.count
 			    ? phrase("%s, so check the contacts there.", names_text(&names).text)
 			    : phrase("a fault may come and go, or the first test was wrong."));
+}
+
+static void mention_changes(struct attention *attention)
+{
+	const struct product *product = attention->product;
+	struct names names = { 0 };
+	const struct track *track;
+
+	for (size_t i = 0; (track = measures_track(product->measures, i)); i++)
+		if (bounds_exist(track->earlier))
+			names_add(&names, "; ",
+				  phrase("%s was %s and is now %s", track_name(track).text,
+					 bounds_text(track, track->earlier).text,
+					 bounds_text(track, track->limits).text));
+	if (names.count > 0 && product->change_count > 0)
+		say(attention, "yield",
+		    phrase("The limits last changed on %s",
+			   product_date(product, product->changes[product->change_count - 1].at_ms)
+				   .text),
+		    phrase("%s.", names_text(&names).text));
 }
 
 static void mention_capability(struct attention *attention)
@@ -258,10 +306,12 @@ int part_attention(const struct part *part)
 	mention_low_yield(&attention, product_periods(part->product), "yield");
 	for (enum yield_grouping by = YIELD_BY_LOT; by <= YIELD_BY_OPERATOR; by++)
 		mention_low_yield(&attention, &part->product->yields[by], "groups");
+	mention_causes(&attention);
 	mention_shifts(&attention, shift_between_fixtures);
 	mention_recovered(&attention);
 	mention_errors(&attention);
 	mention_capability(&attention);
+	mention_changes(&attention);
 	mention_unresolved(&attention);
 	return attention.count;
 }

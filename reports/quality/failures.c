@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* That any position of a board on which failures fall at random is said to stand out. */
-#define FALSE_ALARM_CHANCE 0.01
+#define FALSE_ALARM_CHANCE 0.001
 #define LEAST_TO_STAND_OUT 3
 
 enum status failures_start(struct failures *failures, struct sql *sql, int64_t plan,
@@ -67,7 +67,7 @@ static struct position *position_of(const struct failures *failures, const struc
 	return NULL;
 }
 
-void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms,
+void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms, size_t fixture,
 		      const char *verdict)
 {
 	struct query *findings = &failures->findings;
@@ -83,6 +83,8 @@ void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms
 		const size_t cause = count_cause(failures, query_text(findings, 0), run, first);
 		struct position *position = position_of(failures, findings);
 
+		if (first && fixture < TREND_FIXTURES)
+			failures->causes[cause].boards_by_fixture[fixture]++;
 		if (!position || position->last_run == run)
 			continue;
 		if (position->boards++ == 0)
@@ -95,47 +97,46 @@ void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms
 		count_cause(failures, "no_finding", run, true);
 }
 
-/* Poisson's. The terms fall fast once past `expected`, and at or below it nothing is rare. */
-double chance_of_at_least(int64_t count, double expected)
+static double log_factorial(int64_t n)
 {
-	if ((double)count <= expected)
+	int sign;
+
+	return lgamma_r((double)n + 1, &sign);
+}
+
+/* The binomial tail. Its terms fall fast once past the mean, and up to there nothing is rare. */
+double chance_of_share(int64_t count, int64_t all, double share)
+{
+	if ((double)count <= (double)all * share)
 		return 1;
 
-	int sign;
-	double term =
-		exp((double)count * log(expected) - expected - lgamma_r((double)count + 1, &sign));
+	double term = exp(log_factorial(all) - log_factorial(count) - log_factorial(all - count) +
+			  (double)count * log(share) + (double)(all - count) * log1p(-share));
 	double sum = 0;
 
-	while (term > sum * 1e-9) {
+	for (; term > sum * 1e-9; count++) {
 		sum += term;
-		term *= expected / (double)++count;
+		term *= (double)(all - count) / (double)(count + 1) * share / (1 - share);
 	}
 	return sum;
 }
 
-/* Against the other positions, with one failure more so that a clean board does not make 3 a lot.
- */
 static bool mark_those_that_stand_out(struct failures *failures)
 {
-	const size_t count = failures->map.count;
-	double boards = 0;
+	const struct position *end = failures->positions + failures->map.count;
+	int64_t boards = 0;
 	double usual = 0;
 	bool any = false;
 
-	for (size_t i = 0; i < count; i++) {
-		usual += !failures->positions[i].stands_out;
-		boards += failures->positions[i].stands_out ? 0
-							    : (double)failures->positions[i].boards;
+	for (const struct position *at = failures->positions; at < end; at++) {
+		usual += !at->stands_out;
+		boards += at->stands_out ? 0 : at->boards;
 	}
-	failures->usual_boards = usual > 0 ? boards / usual : 0;
-	for (struct position *at = failures->positions;
-	     usual > 1 && at < failures->positions + count; at++) {
-		const double expected = (boards - (double)at->boards + 1) / (usual - 1);
-
+	failures->usual_boards = usual > 0 ? (double)boards / usual : 0;
+	for (struct position *at = failures->positions; at < end; at++)
 		if (!at->stands_out && at->boards >= LEAST_TO_STAND_OUT &&
-		    chance_of_at_least(at->boards, expected) * (double)count < FALSE_ALARM_CHANCE)
+		    chance_of_share(at->boards, boards, 1 / usual) * usual < FALSE_ALARM_CHANCE)
 			any = at->stands_out = true;
-	}
 	return any;
 }
 

@@ -3,6 +3,7 @@
 #define REPORTS_QUALITY_FAILURES_H
 
 #include "reports/map_board.h"
+#include "reports/quality/trend.h"
 
 #define MOST_CAUSES 64 /* twice as many as there are */
 
@@ -10,6 +11,7 @@ struct cause {
 	char name[40];
 	int64_t boards;   /* of which it is the first finding, so that each board counts once */
 	int64_t found_on; /* of which it is any finding */
+	int64_t boards_by_fixture[TREND_FIXTURES];
 	int64_t last_run;
 };
 
@@ -37,11 +39,11 @@ MUST_CHECK enum status failures_start(struct failures *failures, struct sql *sql
 				      struct error *err);
 void failures_free(struct failures *failures);
 
-void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms,
+void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms, size_t fixture,
 		      const char *verdict);
 MUST_CHECK enum status failures_finish(struct failures *failures, struct error *err);
 
-/* The chance of `count` or more of a rare event of which `expected` come on average. */
-double chance_of_at_least(int64_t count, double expected);
+/* The chance that `count` or more of `all` events fall at random where `share` of them should. */
+double chance_of_share(int64_t count, int64_t all, double share);
 
 #endif

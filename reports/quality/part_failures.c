@@ -109,7 +109,7 @@ enum status part_positions(const struct part *part, struct error *err)
 	choose_edges(part->product, worst->boards, edges);
 	shade_positions(part->product, edges);
 	for (int i = 0; i < MAP_SHADES - 1; i++) {
-		const double place = pow(10, floor(log10(edges[i])) - 1);
+		const double place = pow(10, floor(log10(edges[i])) - (i > 0));
 
 		edges[i] = round(edges[i] / place) * place;
 	}
@@ -173,7 +173,7 @@ enum status part_lists(const struct part *part, struct error *err)
 	if (product->recovered.count > 0) {
 		part_begin_section(part, "recovered",
 				   "Failed, then passed with no repair on record",
-				   counted(product->recovered.count, "board").text);
+				   counted(product->recovered.count, "such failure").text);
 		TRY(print_list(part, &product->recovered, this_run, err));
 	}
 	if (product->unresolved.count > 0) {

@@ -5,7 +5,7 @@
 #include "reports/quality/part.h"
 
 #define MOST_TRACKS 32
-#define CHART_HEIGHT 128
+#define CHART_HEIGHT 140
 #define HISTOGRAM_WIDTH 270.0
 #define LEAST_BAR 0.025 /* of the tallest, so that one stray reading shows */
 #define LEAST_FOR_MEAN 3
@@ -275,7 +275,7 @@ static void print_track(const struct part *part, const struct track *track, int 
 	html_print(part->out, "<p class='caption'>Cpk %s, Ppk %s, n = %s",
 		   index_text(capability.cpk).text, index_text(capability.ppk).text,
 		   thousands(capability.n).text);
-	if (!isnan(track->earlier.low) || !isnan(track->earlier.high))
+	if (bounds_exist(track->earlier))
 		html_print(part->out, "<br>The limits were %s before",
 			   bounds_text(track, track->earlier).text);
 	html_print(part->out, "</p></div>\n<div>\n");

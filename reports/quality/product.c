@@ -5,16 +5,19 @@
 
 #define MOST_DAYS 92
 
-#define NEXT_JUDGED(column)                                                                        \
-	"(SELECT " column " FROM run_row WHERE " YIELD_SAME_BOARD " AND attempt > r.attempt"       \
+/* Whether the board's next PASS or FAIL was a PASS, with no repair noted since the run `r`. */
+#define RECOVERED                                                                                  \
+	"(SELECT verdict = 'PASS' AND NOT EXISTS (SELECT * FROM run_row since"                     \
+	"  CROSS JOIN repair_row ON run_id = since.id WHERE since.serial = r.serial"               \
+	"  AND since.board = r.board AND since.attempt BETWEEN r.attempt AND next.attempt - 1)"    \
+	" FROM run_row next WHERE " YIELD_SAME_BOARD " AND attempt > r.attempt"                    \
 	" AND verdict IN ('PASS', 'FAIL') ORDER BY attempt)"
 
 static const char runs_of_product[] =
 	"SELECT r.id, plan_id, first_led_row, started_ms, verdict, " YIELD_FINAL_VERDICT ","
-	" CASE WHEN verdict = 'FAIL' THEN " NEXT_JUDGED(
-		"verdict") " = 'PASS' END,"
-			   " limits_version, lot, fixture, station, operator"
-			   " FROM run_row r CROSS JOIN plan_version p ON p.id = r.plan_id";
+	" CASE WHEN verdict = 'FAIL' THEN " RECOVERED " END,"
+	" limits_version, lot, fixture, station, operator"
+	" FROM run_row r CROSS JOIN plan_version p ON p.id = r.plan_id";
 
 enum {
 	RUN_ID,
@@ -91,11 +94,14 @@ static enum status add_first_attempt(struct product *product, const struct query
 {
 	const int64_t id = query_int(row, RUN_ID);
 
+	if (point.fixture < TREND_FIXTURES)
+		product->fixtures[point.fixture].units++;
 	point.passed = strcmp(run->verdict, "PASS") == 0;
 	if (strcmp(run->final_verdict, "PASS") != 0)
 		list_add(&product->unresolved, id);
 	if (!point.passed)
-		failures_add_run(&product->failures, id, run->started_ms, run->verdict);
+		failures_add_run(&product->failures, id, run->started_ms, point.fixture,
+				 run->verdict);
 	/* The readings of a run that the station spoilt say nothing of the process. */
 	if (!point.passed && strcmp(run->verdict, "FAIL") != 0)
 		return STATUS_OK;
@@ -119,6 +125,8 @@ static enum status add_run(struct product *product, const struct query *row, dou
 		*column_ms = run.started_ms;
 	if (fixture < TREND_FIXTURES) {
 		follow_limits(product, &product->fixtures[fixture], row, place);
+		product->fixtures[fixture].runs++;
+		product->fixtures[fixture].errors += strcmp(run.verdict, "ERROR") == 0;
 		product->fixtures[fixture].recovered += query_int(row, RUN_RECOVERED);
 	}
 	if (query_int(row, RUN_RECOVERED))
@@ -223,14 +231,6 @@ int64_t product_time_at(const struct product *product, double place)
 		if (product->column_ms[column])
 			return product->column_ms[column];
 	return product->last_ms;
-}
-
-int64_t product_recovered_on(const struct product *product, const char *fixture)
-{
-	for (size_t i = 0; i < product->fixture_count; i++)
-		if (strcmp(product->fixtures[i].name.text, fixture) == 0)
-			return product->fixtures[i].recovered;
-	return 0;
 }
 
 struct bounds product_yield_limits(const struct product *product, int64_t units)

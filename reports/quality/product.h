@@ -24,6 +24,9 @@ struct limits_change {
 struct fixture {
 	struct phrase name;
 	char limits_version[16];
+	int64_t units;
+	int64_t runs;
+	int64_t errors;
 	int64_t recovered;
 };
 
@@ -67,9 +70,6 @@ struct day_name product_date(const struct product *product, int64_t time_ms);
 
 /* When the runs had reached that place on a control chart. */
 int64_t product_time_at(const struct product *product, double place);
-
-/* How many of the recovered runs failed on that fixture. */
-int64_t product_recovered_on(const struct product *product, const char *fixture);
 
 /* The p-chart limits of first-pass yield for a group of that size, in percent. */
 struct bounds product_yield_limits(const struct product *product, int64_t units);

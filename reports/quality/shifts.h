@@ -8,17 +8,15 @@
 struct shift {
 	unsigned fixtures; /* a bit for each that is concerned */
 	double share;      /* of the tolerance */
-	double from;       /* the mean figure */
+	double from;       /* the mean figure at first, or on the other fixtures */
 	double to;
-	size_t from_fixture;
-	size_t to_fixture;
 	double place; /* of a drift: where on the control chart it is largest */
 };
 
-/* From each fixture's own first boards. The figures are those of the one that moved most. */
+/* Against the first boards: of the whole line if every fixture moved, else of each that did. */
 struct shift shift_over_time(const struct track *track);
 
-/* From the lowest to the highest of the fixtures that have not drifted. */
+/* The fixture furthest from the others at the same times, unless that is its drift. */
 struct shift shift_between_fixtures(const struct track *track);
 
 #endif

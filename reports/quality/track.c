@@ -1,14 +1,10 @@
 #include "reports/quality/track.h"
 
+#include "db/series.h"
 #include "reports/chart.h"
 #include "reports/number.h"
 
 #define HISTOGRAM_MARGIN 0.12 /* of its span, beyond each limit */
-
-static bool same_bound(double a, double b)
-{
-	return a == b || (isnan(a) && isnan(b));
-}
 
 static double figure_of(const struct track *track, const struct moments *readings)
 {

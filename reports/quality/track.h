@@ -13,6 +13,11 @@ struct bounds {
 	double high;
 };
 
+static inline bool bounds_exist(struct bounds bounds)
+{
+	return !isnan(bounds.low) || !isnan(bounds.high);
+}
+
 /* What stands for a board on the control chart. */
 enum figure_kind {
 	FIGURE_READING,

@@ -7,6 +7,7 @@ import json
 import os
 import resource
 import socket
+import statistics
 
 import pytest
 from conftest import faults
@@ -45,6 +46,32 @@ def test_yield_counts_a_repaired_board_once(station):
     assert [(name, float(value)) for name, value in row.items()] == [
         ("units", 4), ("first_pass", 2), ("first_pass_yield", 50), ("final_pass", 3),
         ("final_yield", 75), ("runs", 5), ("pass", 3), ("fail", 2), ("error", 0), ("aborted", 0)]
+
+
+def test_the_quality_report_and_its_exports_agree_with_the_views(station):
+    station.line(b"A\nB\nC\n", *faults("open:U1:1:1@B", "weak:U1:1:2@C"), fixture="strip")
+    assert [(row["cause"], row["units"]) for row in station.export("pareto")] == [
+        ("open_led", "1"), ("weak_led", "1")]
+    page = station.run("report").stdout
+    rows = station.export("capability")
+    assert len(rows) == len(station.query("SELECT DISTINCT measure FROM measurements"))
+    for row in rows:
+        values = [value for value, in station.query(
+            "SELECT value FROM measurements WHERE measure = ? AND value IS NOT NULL"
+            " AND NOT (serial = 'B' AND cs IS 1)", row["measure"])]
+        assert int(row["n"]) == len(values)
+        assert float(row["mean"]) == pytest.approx(statistics.mean(values), abs=1e-6)
+        assert float(row["sigma_overall"]) == pytest.approx(statistics.stdev(values), abs=1e-6)
+        assert f"Cpk {row['cpk'] or '–'}, Ppk {row['ppk'] or '–'}, n = {row['n']}" in page
+
+
+def test_a_filter_that_matches_nothing_says_what_there_is(station):
+    station.line(b"A\n")
+    for words in (["report"], ["export", "runs"], ["export", "pareto"]):
+        assert station.run(*words, "--board=bench").stderr == ""
+        hint = station.run(*words, "--board=bnech").stderr
+        assert "no run matches" in hint and "of bench" in hint
+    assert "quality report" in station.run("report", "A", "--lot=L1", code=2).stderr
 
 
 def test_filters_and_dialects_reach_the_export(station):
