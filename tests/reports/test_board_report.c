@@ -343,8 +343,7 @@ static void ghost_and_colour_failures_are_labelled(void)
 
 	CHECK_CONTAINS(page, "'failed'>Worst row 900 %");
 	CHECK_CONTAINS(page, "Bars are cut off at 336 %");
-	CHECK(count_of(page, "class='bar bad'") == 1 &&
-		      count_of(page, " ± 1.3 %</title></path>") == 11,
+	CHECK(count_of(page, "class='bar bad'") == 1 && count_of(page, "<title>SW") == 24,
 	      "not a bar for each row");
 	CHECK_CONTAINS(page, "<title>U1 green: x 0.57, y 5</title></path>");
 	CHECK_CONTAINS(page, "<title>U1 red: x 5, y 5</title></circle>");
