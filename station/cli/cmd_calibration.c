@@ -53,7 +53,7 @@ const struct command command_calibration = {
 	.summary = "Write a board's calibration as CSV, a C header or a binary record",
 	.details = "It is that of the board's latest attempt, and is refused unless that passed.\n"
 		   "Give --board if two products share the serial.\n",
-	.example = "calibration SN0001 --simulate --format c -o calibration.h",
+	.example = "calibration CAL0001 --simulate --format c -o calibration.h",
 	.options = DATABASE_OPTIONS | OPTION_BIT(OPTION_BOARD) | OPTION_BIT(OPTION_FORMAT),
 	.ignored = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_SEED),
 	.run = run,

@@ -131,7 +131,7 @@ static void a_white_point_is_met_once_the_sensors_are_corrected(void)
 			bench_open(&bench, boards[i], seed + 10 * i);
 			bench_learn(&bench, primaries);
 			corrected = fmax(corrected, worst_white_error(&bench.station));
-			for (size_t n = 0; n < 2 * 9; n++)
+			for (size_t n = 0; n < 18; n++)
 				bench.trim->colours[n / 9].matrix[n % 9 / 3][n % 3] =
 					n % 9 % 4 == 0;
 			uncorrected = fmin(uncorrected, worst_white_error(&bench.station));

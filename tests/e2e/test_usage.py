@@ -6,7 +6,8 @@ import shlex
 
 import pytest
 
-COMMANDS = ["test", "line", "repair", "check", "doctor", "study", "report", "export"]
+COMMANDS = ["test", "line", "repair", "check", "doctor", "study", "report", "export",
+            "calibration", "simulate"]
 REFERENCE = "--fixture fixtures/reference.ini"
 SIMULATED = f"{REFERENCE} --simulate"
 
@@ -14,6 +15,7 @@ SIMULATED = f"{REFERENCE} --simulate"
 def test_the_example_in_each_commands_help_works(station):
     overview = station.run("--help").stdout
     assert re.findall(r"^  (\w+) .*  [A-Z]", overview, re.MULTILINE) == COMMANDS
+    station.test("CAL0001", fixture="calibrated")
     for command in COMMANDS:
         example = station.run(command, "--help").stdout.split("Example:\n")[1]
         program, *words = shlex.split(example)
