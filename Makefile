@@ -3,6 +3,7 @@
 # make test       run every test; REFERENCE=dir adds those that read outside data
 # make sanitize   the same tests under ASan and UBSan
 # make campaign   10,000 simulated boards with and without defects
+# make bench      every benchmark of docs/performance.md
 # make lint       clang-format, clang-tidy, shellcheck and flake8
 # make tidy FILES="a.c b.c"   clang-tidy on those files alone
 #

@@ -58,6 +58,14 @@ double packed_value(int64_t packed)
 	return (double)(packed >> VALUE_SHIFT) * COARSEST_STEP / divisor;
 }
 
+double packed_uncertainty(int64_t packed)
+{
+	const int64_t steps = (packed >> UNCERTAINTY_SHIFT) & NO_UNCERTAINTY;
+	const double divisor = divisors[(packed >> SCALE_SHIFT) & NO_VALUE];
+
+	return steps == NO_UNCERTAINTY ? NAN : (double)steps * COARSEST_STEP / divisor;
+}
+
 int64_t packed_bare_from(double value, double uncertainty)
 {
 	const int64_t packed = packed_from(value, uncertainty, OUTCOME_NONE);

@@ -20,6 +20,9 @@ int64_t packed_from(double value, double uncertainty, enum outcome outcome);
 /* NAN if the value was not finite. */
 double packed_value(int64_t packed);
 
+/* NAN if it is unknown. */
+double packed_uncertainty(int64_t packed);
+
 /* For led_row's current_ma and light_lux, a byte shorter: the scale in bits 0-3, then the value. */
 int64_t packed_bare_from(double value, double uncertainty);
 double packed_bare_value(int64_t bare);

@@ -26,11 +26,24 @@ static enum status read_label(const struct arguments *arguments, enum option_id 
 	return STATUS_OK;
 }
 
+static enum status read_kind(const struct arguments *arguments, enum run_kind *kind,
+			     struct error *err)
+{
+	const char *text = option_text(arguments, OPTION_KIND);
+
+	*kind = text && strcmp(text, "study") == 0 ? RUN_STUDY : RUN_PRODUCTION;
+	if (text && *kind != RUN_STUDY && strcmp(text, "production") != 0)
+		return FAILURE(err, STATUS_INPUT, "--kind takes production or study, not \"%s\"",
+			       text);
+	return STATUS_OK;
+}
+
 static enum status read_labels(struct bench *bench, struct error *err)
 {
 	struct run_label *label = &bench->label;
 
 	TRY(read_label(bench->arguments, OPTION_OPERATOR, &label->operator_name, err));
+	TRY(read_kind(bench->arguments, &label->kind, err));
 	TRY(read_label(bench->arguments, OPTION_LOT, &label->lot, err));
 	TRY(read_label(bench->arguments, OPTION_STATION, &label->station, err));
 	if (label->station)

@@ -76,14 +76,17 @@ static enum status check_options(const struct command *command, const struct arg
 static enum status check_operands(const struct command *command, const struct arguments *arguments,
 				  struct error *err)
 {
-	const char *extra = arguments_operand(arguments, command->operand ? 2 : 1);
+	const char *last = command->second_operand ? command->second_operand : command->operand;
+	const char *extra = arguments_operand(arguments, command->second_operand ? 3
+							 : last                  ? 2
+										 : 1);
 
 	if (command->operand && *command->operand != '[' && !arguments_operand(arguments, 1))
 		return FAILURE(err, STATUS_INPUT, "%s needs a %s", command->name, command->operand);
 	if (extra) {
 		return FAILURE(err, STATUS_INPUT, "%s takes %s %s, so \"%s\" is one too many",
 			       command->name, command->operand ? "one" : "no",
-			       command->operand ? command->operand : "operand", extra);
+			       last ? last : "operand", extra);
 	}
 	return STATUS_OK;
 }

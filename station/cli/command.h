@@ -7,7 +7,8 @@
 
 struct command {
 	const char *name;
-	const char *operand; /* such as "SERIAL", or "[SERIAL]" if optional; NULL if none */
+	const char *operand;        /* such as "SERIAL", or "[SERIAL]" if optional; NULL if none */
+	const char *second_operand; /* one that may be left out, such as "FILE"; or NULL */
 	const char *summary;
 	const char *details; /* whole lines */
 	const char *example; /* what follows "ledstation" */

@@ -38,6 +38,8 @@ static void print_usage(FILE *out, const struct command *command)
 	fprintf(out, "Usage: ledstation %s", command->name);
 	if (command->operand)
 		fprintf(out, " %s", command->operand);
+	if (command->second_operand)
+		fprintf(out, " [%s]", command->second_operand);
 	for (enum option_id id = 0; id < OPTION_COUNT; id++) {
 		if (command->required & OPTION_BIT(id))
 			fprintf(out, " %s %s", option_info(id)->name, option_info(id)->value);

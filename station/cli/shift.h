@@ -4,7 +4,7 @@
 
 #include "cli/bench.h"
 
-#define SHIFT_OPTIONS (BENCH_OPTIONS | OPTION_BIT(OPTION_PACE))
+#define SHIFT_OPTIONS (BENCH_OPTIONS | OPTION_BIT(OPTION_KIND) | OPTION_BIT(OPTION_PACE))
 
 struct shift {
 	struct bench bench;

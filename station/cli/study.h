@@ -6,11 +6,16 @@
 
 struct study_kind {
 	const char *name;
+	bool takes_file;
 	uint64_t options;  /* those it takes, all of which command_study must list too */
+	uint64_t ignored;  /* those it lets by, as a command does */
 	uint64_t required; /* those it cannot do without */
 	int (*run)(const struct arguments *arguments); /* returns the exit code */
 };
 
+extern const struct study_kind study_capability;
+extern const struct study_kind study_gauge;
+extern const struct study_kind study_limits;
 extern const struct study_kind study_deghost;
 
 #endif

@@ -262,11 +262,14 @@ static bool admit(struct dispatch *dispatch, struct order *order)
 	const size_t socket = dispatch->answer.socket;
 	const struct label *label = &dispatch->labels[socket];
 	const char *lot = label->lot[0] ? label->lot : line->setup.label.lot;
-	struct admission admission = { 0 };
+	struct admission admission = { .kind = line->setup.label.kind };
+	enum status status = STATUS_OK;
 	struct error err;
-	const enum status status = rules_admit(line->store, line->setup.plans[socket],
-					       label->serial, wall_clock_ms(), &admission, &err);
 
+	/* A study tests the same boards over and over, which production's rules would refuse. */
+	if (admission.kind != RUN_STUDY)
+		status = rules_admit(line->store, line->setup.plans[socket], label->serial,
+				     wall_clock_ms(), &admission, &err);
 	if (status == STATUS_INPUT)
 		return refuse(dispatch, &admission.refusal);
 	*order = (struct order){ .kind = admission.kind, .warnings = admission.warnings };
