@@ -223,7 +223,7 @@ const struct command command_simulate = {
 	.details = "Boards are tested on three copies of the fixture (else of " EXAMPLE "),\n"
 		   "over working days that end yesterday, or with --to. Standard error says what\n"
 		   "was planted. A database of real runs is refused.\n",
-	.example = "simulate --boards 200 --seed 1",
+	.example = "simulate --boards 40 --seed 1",
 	.options = OPTION_BIT(OPTION_BOARDS) | OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_DB) |
 		   OPTION_BIT(OPTION_SEED) | OPTION_BIT(OPTION_TO),
 	.ignored = OPTION_BIT(OPTION_SIMULATE),

@@ -40,7 +40,7 @@ def test_options_may_come_before_the_command(station):
     (f"test SN1 SN2 {SIMULATED}", '"SN2" is one too many'),
     ("test SN1 --simulate", "needs --fixture FILE"),
     (f"test SN1 {REFERENCE} --simulat", "did you mean --simulate?"),
-    (f"test SN1 {SIMULATED} --by lot", "it belongs to export"),
+    (f"test SN1 {SIMULATED} --by lot", "it belongs to study, export"),
     (f"test SN1 {REFERENCE} --seed 1", "--seed needs --simulate"),
     (f"line {REFERENCE} --fault open:U1:3:5", "--fault needs --simulate"),
     (f"test SN1 {SIMULATED} --seed many", "whole number"),
