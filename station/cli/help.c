@@ -2,7 +2,7 @@
 
 #include "sim/sim.h"
 
-#define TERM_WIDTH 21
+#define TERM_WIDTH 22
 
 /* Ends a row whose term took `used` columns. */
 static void print_meaning(FILE *out, int used, const char *meaning)
