@@ -4,7 +4,7 @@
 # make sanitize   the same tests under ASan and UBSan
 # make campaign   10,000 simulated boards with and without defects
 # make bench      every benchmark of docs/performance.md
-# make lint       clang-format, clang-tidy, shellcheck and flake8
+# make lint       clang-format, clang-tidy, shellcheck, flake8, eslint and tsc
 # make tidy FILES="a.c b.c"   clang-tidy on those files alone
 #
 # demo, test, sanitize and lint first install the packages that they lack. WERROR=1 makes warnings
@@ -15,7 +15,7 @@ CFLAGS ?= -O2 -g
 PYTHON ?= /usr/bin/python3
 export CC PYTHON
 
-MODULES := libftdi1 libusb-1.0 sqlite3 inih jansson
+MODULES := libftdi1 libusb-1.0 sqlite3 inih jansson libmicrohttpd
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wcast-qual \
 	-Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wvla $(if $(WERROR),-Werror)
 PROJECT_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Istation -pthread $(WARNINGS) \
@@ -24,7 +24,9 @@ LIBS := $(shell pkg-config --libs $(MODULES) 2>/dev/null) -lcsv -lm -pthread
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
 SOURCES := $(wildcard station/*/*.c db/*.c reports/*.c reports/*/*.c)
-ASSETS := $(wildcard db/*.sql db/*/*.sql reports/*.css reports/*.html)
+WEB := station/panel/web
+ASSETS := $(wildcard db/*.sql db/*/*.sql reports/*.css reports/*.html) \
+	$(filter-out %.ts,$(wildcard $(WEB)/*))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(ASSETS:%=$(BUILD)/assets/%.o)
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 SUITES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
@@ -105,7 +107,7 @@ include tests/campaign/campaign.mk
 
 lint:
 	@scripts/packages install build test lint
-	@$(MAKE) $(AGAIN) --keep-going --output-sync lint-format lint-scripts lint-tidy
+	@$(MAKE) $(AGAIN) --keep-going --output-sync lint-format lint-scripts lint-web lint-tidy
 
 lint-format:
 	@echo "clang-format"
@@ -115,6 +117,11 @@ lint-scripts:
 	shellcheck $(SHELL_FILES)
 	@echo "flake8"
 	@$(PYTHON) -m flake8 $(PYTHON_FILES)
+
+# Only Debian's own Node.js looks in that folder unasked.
+lint-web:
+	NODE_PATH=/usr/share/nodejs eslint --format unix $(WEB)
+	tsc --allowJs --checkJs --noEmit --strict --target es2021 $(WEB)/*.js $(WEB)/*.ts
 
 lint-tidy: $(TIDY_STAMPS)
 	@:
@@ -133,7 +140,7 @@ tidy:
 	@$(call TIDY,$(FILES))
 
 .PHONY: all build-packages clean demo test test-programs sanitize
-.PHONY: lint lint-format lint-scripts lint-tidy tidy
+.PHONY: lint lint-format lint-scripts lint-web lint-tidy tidy
 .DELETE_ON_ERROR:
 
 -include $(C_FILES:%.c=$(BUILD)/%.d) $(TIDY_STAMPS:.ok=.d)

@@ -9,8 +9,9 @@
 #include "setup/names.h"
 
 static const struct command *const commands[] = {
-	&command_test,  &command_line,   &command_repair, &command_check,       &command_doctor,
-	&command_study, &command_report, &command_export, &command_calibration, &command_simulate,
+	&command_test,   &command_line,        &command_serve,    &command_repair,
+	&command_check,  &command_doctor,      &command_study,    &command_report,
+	&command_export, &command_calibration, &command_simulate,
 };
 
 const struct command *command_at(size_t index)

@@ -24,6 +24,7 @@ struct command {
 
 extern const struct command command_test;
 extern const struct command command_line;
+extern const struct command command_serve;
 extern const struct command command_repair;
 extern const struct command command_check;
 extern const struct command command_doctor;

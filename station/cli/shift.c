@@ -50,6 +50,7 @@ enum status shift_open(struct shift *shift, bool paced, struct error *err)
 		setup.hooks = (struct line_hooks){ &bench->bus_log, on_stop_reason, on_run_ended };
 	TRY(read_pace(bench->arguments, &setup.paced, err));
 	TRY(line_check(&setup, err));
+	shift->setup = setup;
 	TRY(signals_open(&bench->signals, err));
 	TRY(database_make_folders(&bench->database, err));
 	/* The sockets' threads inherit this, which leaves Ctrl-Z to the caller's. */

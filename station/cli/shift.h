@@ -9,6 +9,7 @@
 struct shift {
 	struct bench bench;
 	struct line *line;
+	struct line_setup setup; /* that it was opened from */
 	uint64_t bulletins_told;
 };
 

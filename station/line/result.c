@@ -21,7 +21,7 @@ static const struct plan_led *led_or_null(const struct plan *plan, size_t led)
 	return led == PLAN_NONE ? NULL : &plan->leds[led];
 }
 
-static json_t *finding_to_json(const struct plan *plan, const struct finding *finding)
+json_t *finding_to_json(const struct plan *plan, const struct finding *finding)
 {
 	const bool at_led = finding->chip != PLAN_NONE && finding->sw && finding->cs;
 	const struct plan_led *led =

@@ -24,4 +24,7 @@ void result_set_error(struct result *result, const char *what, const struct erro
 /* The object that docs/commands.md describes. NULL if out of memory. */
 MUST_CHECK json_t *result_to_json(const struct result *result);
 
+/* One of its findings. */
+MUST_CHECK json_t *finding_to_json(const struct plan *plan, const struct finding *finding);
+
 #endif
