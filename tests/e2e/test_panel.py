@@ -107,8 +107,8 @@ def test_a_scan_passes_and_a_planted_defect_fails(station, browser):
 def test_a_scan_is_taken_from_a_button_with_its_control_characters(station, browser):
     browser.operate(Served(station))
     browser.driver.execute_script("document.querySelector('#language').focus()")
-    (browser.keys().send_keys("]d210LOT9").key_down(CONTROL).send_keys("]").key_up(CONTROL)
-     .send_keys("21SN5", TAB).perform())
+    (browser.keys().send_keys("]d2010401234567890110LOT9")
+     .key_down(CONTROL).send_keys("]").key_up(CONTROL).send_keys("21SN5", TAB).perform())
     browser.expect(".verdict", "PASS")
     assert station.query("SELECT serial, lot FROM runs") == [("SN5", "LOT9")]
 

@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-COMMANDS = ["test", "line", "repair", "check", "doctor", "study", "report", "export",
+COMMANDS = ["test", "line", "serve", "repair", "check", "doctor", "study", "report", "export",
             "calibration", "simulate"]
 REFERENCE = "--fixture fixtures/reference.ini"
 SIMULATED = f"{REFERENCE} --simulate"
@@ -20,7 +20,10 @@ def test_the_example_in_each_commands_help_works(station):
         example = station.run(command, "--help").stdout.split("Example:\n")[1]
         program, *words = shlex.split(example)
         assert (program, words[0]) == ("ledstation", command)
-        station.run(*words)
+        if command == "serve":  # which never ends by itself
+            assert station.start(*words, "--port=0").stdout.readline().startswith(b"http://")
+        else:
+            station.run(*words)
 
 
 def test_version(station):

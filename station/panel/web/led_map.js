@@ -97,7 +97,8 @@ export class LedMap {
   show(states) {
     if (states === this.shown) return;
     this.dies.forEach((die, index) => {
-      if (states[index] !== this.shown[index]) die.setAttribute("class", LOOKS[states[index]] || "");
+      const state = states[index];
+      if (state !== this.shown[index]) die.setAttribute("class", LOOKS[state] || "");
     });
     // A ring, so that a bad LED does not differ by its colour alone.
     this.rings.replaceChildren(...this.points.filter((_, index) => states[index] === "X")

@@ -130,11 +130,12 @@ function withoutDoubtedPass(socket) {
 
 function draw() {
   const now = state;
+  const simulating = now && layout && layout.simulated;
 
   find("#outage").hidden = now !== null;
   find("#sockets").hidden = find("#tally").hidden = now === null;
   find("#show-bulletins").hidden = !now || now.bulletins.length === 0;
-  find("#show-defects").hidden = find("#simulate-scan").hidden = !(now && layout && layout.simulated);
+  find("#show-defects").hidden = find("#simulate-scan").hidden = !simulating;
   drawMessage();
   if (!now) {
     setText(find("#outage-title"), text(`outage.${outage}`));
@@ -144,7 +145,8 @@ function draw() {
   drawShift(now);
   drawButtons(now);
   now.sockets.forEach((socket, index) => {
-    tiles[index].show(withoutDoubtedPass(socket), tiles.length > 1 && now.next_socket === index + 1);
+    const isNext = tiles.length > 1 && now.next_socket === index + 1;
+    tiles[index].show(withoutDoubtedPass(socket), isNext);
   });
 }
 

@@ -38,7 +38,8 @@ function span() {
 
 /** @param {Run} run */
 function outcomeOf({ verdict }) {
-  return make("span", `outcome ${verdict}`, text(verdict ? `verdict.${verdict}` : "socket.testing"));
+  const word = text(verdict ? `verdict.${verdict}` : "socket.testing");
+  return make("span", `outcome ${verdict}`, word);
 }
 
 /** @param {Run} run */
@@ -50,7 +51,7 @@ function rowOf(run) {
     run.board,
     run.lot || "",
     outcomeOf(run),
-    repairs.length ? joined([headline(repairs[0]), repairs.length > 1 && "…"], " ") : run.reason || "",
+    repairs.map(headline).join("; ") || run.reason || "",
   ];
   const row = make("tr", "", ...cells.map((cell) => make("td", "", cell)));
 
@@ -216,6 +217,7 @@ async function start() {
   onSubmit("#search-form", findBoard);
   onSubmit("#repair", () => saveRepair().catch(showBoardError));
   onSubmit("#filter", applyFilter);
+  search.addEventListener("focus", () => search.select()); // a scan replaces the last search
   filter.addEventListener("change", applyFilter);
   find("#more").addEventListener("click", () => loadList(listed));
   applyFilter();

@@ -21,9 +21,11 @@ function resultNotes(result) {
     notes.push(makeNote(text(`advice.${advice}`), result.reason || facts));
   }
   for (const finding of result.findings) {
-    notes.push(makeNote(headline(finding), finding.text, finding.advisory ? "advisory" : ""));
+    notes.push(makeNote(headline(finding), finding.text, finding.advisory ? "advisory" : "repair"));
   }
-  if (unlisted > 0) notes.push(makeNote(text("more_findings", { count: unlisted }), "", "advisory"));
+  if (unlisted > 0) {
+    notes.push(makeNote(text("more_findings", { count: unlisted }), "", "advisory"));
+  }
   return notes;
 }
 
@@ -92,6 +94,7 @@ export class Tile {
     this.part(".serial").classList.toggle("long", serial.length > LONG_SERIAL);
     setText(this.part(".word"), word);
     setItems(this.part(".notes"), notes);
+    this.part(".notes").classList.toggle("several", notes.length > 1);
     findAs("progress", HTMLProgressElement, this.element).value = socket.progress || 0;
     this.map.show(socket.leds);
   }
