@@ -5,10 +5,8 @@
 #include <string.h>
 
 #include "base/version.h"
+#include "db/digest.h"
 #include "db/series.h"
-
-#define FNV_OFFSET UINT64_C(0xcbf29ce484222325)
-#define FNV_PRIME UINT64_C(0x100000001b3)
 
 /*
  * The plan's rows pass through here twice: for a digest that says whether they are on file and,
@@ -25,13 +23,6 @@ struct sink {
 struct file_version {
 	char text[13];
 };
-
-static uint64_t fnv1a(uint64_t hash, const void *bytes, size_t size)
-{
-	for (size_t i = 0; i < size; i++)
-		hash = (hash ^ ((const uint8_t *)bytes)[i]) * FNV_PRIME;
-	return hash;
-}
 
 static struct file_version version_of(const struct plan_source *source)
 {

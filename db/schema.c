@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "db/backup.h"
+
 #define APPLICATION_ID 0x4c454473 /* "LEDs" */
 
 /* Reading every page of a bigger file would hold up each start. */
@@ -81,25 +83,11 @@ enum status schema_inspect(struct sql *sql, struct schema schema, size_t *versio
 	return check_newest_pages(sql, err);
 }
 
-static enum status copy_pages(struct sql *from, struct sql *to, struct error *err)
-{
-	sqlite3_backup *backup = sqlite3_backup_init(to->handle, "main", from->handle, "main");
-
-	if (!backup)
-		return sql_failure(to, sqlite3_errcode(to->handle), err);
-
-	const int code = sqlite3_backup_step(backup, -1);
-
-	sqlite3_backup_finish(backup);
-	return code == SQLITE_DONE ? STATUS_OK : sql_failure(to, code, err);
-}
-
 /* Reads through a second connection: SQLite will not copy from one that is writing. */
 static enum status back_up(const char *path, size_t version, struct error *err)
 {
 	char *copy_path = sqlite3_mprintf("%s.v%d.bak", path, (int)version);
 	struct sql from = { 0 };
-	struct sql to = { 0 };
 
 	if (!copy_path)
 		return OUT_OF_MEMORY(err);
@@ -107,12 +95,9 @@ static enum status back_up(const char *path, size_t version, struct error *err)
 	enum status status = sql_open(&from, path, SQLITE_OPEN_READONLY, err);
 
 	if (status == STATUS_OK)
-		status = sql_open(&to, copy_path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, err);
-	if (status == STATUS_OK)
-		status = copy_pages(&from, &to, err);
+		status = backup_write(&from, copy_path, -1, err);
 	if (status != STATUS_OK)
 		error_prefix(err, "cannot back up the database before upgrading it");
-	sql_close(&to);
 	sql_close(&from);
 	sqlite3_free(copy_path);
 	return status;

@@ -9,9 +9,9 @@
 #include "setup/names.h"
 
 static const struct command *const commands[] = {
-	&command_test,   &command_line,        &command_serve,    &command_repair,
-	&command_check,  &command_doctor,      &command_study,    &command_report,
-	&command_export, &command_calibration, &command_simulate,
+	&command_test,     &command_line,   &command_serve,  &command_repair, &command_check,
+	&command_doctor,   &command_study,  &command_report, &command_export, &command_calibration,
+	&command_simulate, &command_backup, &command_sync,
 };
 
 const struct command *command_at(size_t index)
@@ -84,6 +84,9 @@ static enum status check_operands(const struct command *command, const struct ar
 
 	if (command->operand && *command->operand != '[' && !arguments_operand(arguments, 1))
 		return FAILURE(err, STATUS_INPUT, "%s needs a %s", command->name, command->operand);
+	if (extra && command->secret_operands)
+		return FAILURE(err, STATUS_INPUT, "%s takes one %s, and was given more",
+			       command->name, command->operand);
 	if (extra) {
 		return FAILURE(err, STATUS_INPUT, "%s takes %s %s, so \"%s\" is one too many",
 			       command->name, command->operand ? "one" : "no",

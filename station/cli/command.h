@@ -17,6 +17,7 @@ struct command {
 		ignored; /* and those it lets by, so that a script can pass them to every command */
 	uint64_t required; /* those it cannot do without */
 	bool several_fixtures;
+	bool secret_operands;  /* one may hold a password, so no message quotes it */
 	bool always_simulates; /* so --seed needs no --simulate */
 	/* Gets arguments that fit the above, and returns the exit code. */
 	int (*run)(const struct arguments *arguments, const char *operand);
@@ -33,6 +34,8 @@ extern const struct command command_report;
 extern const struct command command_export;
 extern const struct command command_simulate;
 extern const struct command command_calibration;
+extern const struct command command_backup;
+extern const struct command command_sync;
 
 /* NULL past the last. */
 const struct command *command_at(size_t index);

@@ -68,8 +68,7 @@ enum status database_make_folders(const struct database *database, struct error 
 	return STATUS_OK;
 }
 
-/* A newcomer's first report, after a simulated test, is likely to leave --simulate out. */
-static void hint_at_simulated(const struct database *database, struct error *err)
+void database_hint_at_simulated(const struct database *database, struct error *err)
 {
 	struct database simulated;
 	struct error ignored;
@@ -92,7 +91,7 @@ enum status database_write_out(const struct arguments *arguments, database_write
 	enum status status = store_open_to_read(database.path, &store, err);
 
 	if (status != STATUS_OK) {
-		hint_at_simulated(&database, err);
+		database_hint_at_simulated(&database, err);
 		return status;
 	}
 	status = output_open(&output, option_text(arguments, OPTION_OUTPUT), database.path, err);

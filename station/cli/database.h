@@ -23,6 +23,9 @@ MUST_CHECK enum status database_locate(struct database *database, const struct a
 /* Makes the default database's folders. A missing folder in a path that was typed is a typo. */
 MUST_CHECK enum status database_make_folders(const struct database *database, struct error *err);
 
+/* Adds to the message of a failure to open it: a newcomer is likely to leave --simulate out. */
+void database_hint_at_simulated(const struct database *database, struct error *err);
+
 /* Reads the store and writes a report or an export of it. */
 typedef enum status database_writer(struct store *store, const void *request, FILE *out,
 				    struct error *err);

@@ -1,0 +1,123 @@
+"""A throwaway PostgreSQL on a Unix socket in a temporary folder, and runs in bulk to send to it."""
+
+import contextlib
+import glob
+import itertools
+import os
+import shutil
+import sqlite3
+import subprocess
+import tempfile
+import uuid
+from pathlib import Path
+
+import psycopg2
+
+PASSWORD = "hunter2-of-the-station"
+RUN_TABLES = "reading chip_setting finding step_time attachment run_trim".split()
+
+
+def programs():
+    found = shutil.which("initdb") or max(glob.glob("/usr/lib/postgresql/*/bin/initdb"))
+    return Path(found).resolve().parent
+
+
+class Cluster:
+    """`admin` needs no password. `station` does, and owns each database but no more."""
+
+    def __init__(self, folder, durable):
+        self.folder = folder
+        self.durable = durable
+        self.names = (f"factory{number}" for number in itertools.count())
+        # PostgreSQL refuses to run as root.
+        self.account = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
+        if self.account:
+            shutil.chown(folder, "nobody")
+
+    def call(self, program, *words, check=True):
+        env = {name: value for name, value in os.environ.items() if not name.startswith("PG")}
+        done = subprocess.run([programs() / program, "-D", "data", *words], cwd=self.folder,
+                              env=env, capture_output=True, text=True, **self.account)
+        assert not check or done.returncode == 0, done.stdout + done.stderr
+
+    def create(self):
+        self.call("initdb", "-U", "admin", "-E", "UTF8", "--no-locale", "--no-sync")
+        (self.folder / "data/pg_hba.conf").write_text(
+            "local all admin trust\nlocal all all scram-sha-256\n")
+        with open(self.folder / "data/postgresql.conf", "a") as settings:
+            settings.write(f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\n"
+                           f"port = 5432\nfsync = {'on' if self.durable else 'off'}\n")
+        self.start()
+        Database(self, "postgres").query(f"CREATE ROLE station LOGIN PASSWORD '{PASSWORD}'")
+
+    def start(self):
+        self.call("pg_ctl", "start", "--wait", "--log", "log")
+
+    def crash(self):
+        """Ends it with no checkpoint, so that the next start has to recover."""
+        self.call("pg_ctl", "stop", "--wait", "--mode", "immediate", check=False)
+
+    def new_database(self, options=""):
+        name = next(self.names)
+        Database(self, "postgres").query(f"CREATE DATABASE {name} OWNER station {options}")
+        return Database(self, name)
+
+
+class Database:
+    def __init__(self, cluster, name):
+        self.cluster = cluster
+        self.name = name
+        self.url = f"postgresql://station@/{name}?host={cluster.folder}&port=5432"
+
+    def connect(self):
+        return contextlib.closing(psycopg2.connect(host=str(self.cluster.folder), port=5432,
+                                                   user="admin", dbname=self.name))
+
+    def table(self, sql):
+        """The names of the columns, and the rows."""
+        with self.connect() as connection:
+            connection.autocommit = True
+            cursor = connection.cursor()
+            cursor.execute(sql)
+            names = [column.name for column in cursor.description or []]
+            return names, cursor.fetchall() if names else []
+
+    def query(self, sql):
+        return self.table(sql)[1]
+
+    def count(self, source):
+        return self.query(f"SELECT count(*) FROM {source}")[0][0]
+
+
+@contextlib.contextmanager
+def throwaway_cluster(durable=False):
+    with tempfile.TemporaryDirectory(prefix="ledstation-pg-") as folder:
+        cluster = Cluster(Path(folder), durable)
+        try:
+            cluster.create()
+            yield cluster
+        finally:
+            cluster.crash()
+
+
+def multiply_first_run(path, copies):
+    """Adds boards with the first run's results, far faster than they could be simulated."""
+    with contextlib.closing(sqlite3.connect(path)) as db, db:
+        def copy(table, where, values, **changes):
+            names = [row[1] for row in db.execute(f"PRAGMA table_info({table})")]
+            columns = ", ".join(changes.get(name, name) for name in names)
+            db.execute(f"INSERT INTO {table} SELECT {columns} FROM {table} WHERE {where}", values)
+
+        first, leds = db.execute("SELECT first_led_row, count(*) FROM run_row"
+                                 " JOIN plan_led USING (plan_id) WHERE id = 1").fetchone()
+        for _ in range(copies):
+            row, led = db.execute("SELECT (SELECT max(id) + 1 FROM run_row),"
+                                  " (SELECT max(id) + 1 FROM led_row)").fetchone()
+            values = {"row": row, "led": led, "first": first, "leds": leds,
+                      "run": str(uuid.UUID(int=row << 80 | uuid.uuid4().int % 2**62))}
+            copy("run_row", "id = 1", values, id=":row", run=":run", first_led_row=":led",
+                 serial="serial || '-' || :row", started_ms="started_ms + :row")
+            copy("led_row", "id >= :first AND id < :first + :leds", values,
+                 id="id - :first + :led")
+            for table in RUN_TABLES:
+                copy(table, "run_id = 1", values, run_id=":row")
