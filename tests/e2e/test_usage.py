@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 COMMANDS = ["test", "line", "serve", "repair", "check", "doctor", "study", "report", "export",
-            "calibration", "simulate"]
+            "calibration", "simulate", "backup", "sync"]
 REFERENCE = "--fixture fixtures/reference.ini"
 SIMULATED = f"{REFERENCE} --simulate"
 
@@ -22,7 +22,7 @@ def test_the_example_in_each_commands_help_works(station):
         assert (program, words[0]) == ("ledstation", command)
         if command == "serve":  # which never ends by itself
             assert station.start(*words, "--port=0").stdout.readline().startswith(b"http://")
-        else:
+        elif command != "sync":  # which names a server; test_sync.py brings its own
             station.run(*words)
 
 
