@@ -57,14 +57,19 @@ static void mention_positions(struct attention *attention)
 		names_add(&names, ", ", led_name(&failures->map.leds[at - failures->positions]));
 	if (names.count == 0)
 		return;
+
+	const bool by_lot = product->yields[YIELD_BY_LOT].count > 1 && *worst->lot &&
+			    2 * worst->lot_lead > worst->boards;
+
 	say(attention, "positions",
 	    phrase("%s %s far more often than other LEDs", names_text(&names).text,
 		   names.count > 1 ? "fail" : "fails"),
-	    phrase("%son %s (%.1f %%), where %.1f is usual, mostly as “%s”, from %s to %s. Check "
-		   "the feeder and the footprint.",
+	    phrase("%son %s (%.1f %%), where the rest average %.2f. Mostly “%s”%s%s, from %s to "
+		   "%s. Check the feeder and the footprint.",
 		   names.count > 1 ? "the first " : "", counted(worst->boards, "board").text,
 		   yield_percent(worst->boards, product->judged), failures->usual_boards,
-		   html_name(worst->usual_cause).text, product_date(product, worst->first_ms).text,
+		   html_name(worst->usual_cause).text, by_lot ? " in lot " : "",
+		   by_lot ? worst->lot : "", product_date(product, worst->first_ms).text,
 		   product_date(product, worst->last_ms).text));
 }
 

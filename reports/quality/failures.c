@@ -67,34 +67,43 @@ static struct position *position_of(const struct failures *failures, const struc
 	return NULL;
 }
 
-void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms, size_t fixture,
-		      const char *verdict)
+static void count_position(struct position *position, const struct lost_run *run, size_t cause)
+{
+	if (position->boards++ == 0)
+		position->first_ms = run->started_ms;
+	position->last_ms = run->started_ms;
+	position->last_run = run->id;
+	position->by_cause[cause]++;
+	if (position->lot_lead == 0)
+		snprintf(position->lot, sizeof(position->lot), "%s",
+			 strlen(run->lot) < sizeof(position->lot) ? run->lot : "");
+	position->lot_lead +=
+		position->lot_lead == 0 || strcmp(position->lot, run->lot) == 0 ? 1 : -1;
+}
+
+void failures_add_run(struct failures *failures, const struct lost_run *run)
 {
 	struct query *findings = &failures->findings;
 	bool first = true;
 
-	if (strcmp(verdict, "FAIL") != 0) {
-		count_cause(failures, strcmp(verdict, "ERROR") == 0 ? "station_error" : "aborted",
-			    run, true);
+	if (strcmp(run->verdict, "FAIL") != 0) {
+		count_cause(failures,
+			    strcmp(run->verdict, "ERROR") == 0 ? "station_error" : "aborted",
+			    run->id, true);
 		return;
 	}
-	for (query_restart(findings, SQL_VALUES(sql_int(run))); query_next(findings);
-	     first = false) {
-		const size_t cause = count_cause(failures, query_text(findings, 0), run, first);
+	query_restart(findings, SQL_VALUES(sql_int(run->id)));
+	for (; query_next(findings); first = false) {
+		const size_t cause = count_cause(failures, query_text(findings, 0), run->id, first);
 		struct position *position = position_of(failures, findings);
 
-		if (first && fixture < TREND_FIXTURES)
-			failures->causes[cause].boards_by_fixture[fixture]++;
-		if (!position || position->last_run == run)
-			continue;
-		if (position->boards++ == 0)
-			position->first_ms = started_ms;
-		position->last_ms = started_ms;
-		position->last_run = run;
-		position->by_cause[cause]++;
+		if (first && run->fixture < TREND_FIXTURES)
+			failures->causes[cause].boards_by_fixture[run->fixture]++;
+		if (position && position->last_run != run->id)
+			count_position(position, run, cause);
 	}
 	if (first)
-		count_cause(failures, "no_finding", run, true);
+		count_cause(failures, "no_finding", run->id, true);
 }
 
 static double log_factorial(int64_t n)

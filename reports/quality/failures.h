@@ -22,6 +22,8 @@ struct position {
 	int64_t last_ms;
 	uint32_t by_cause[MOST_CAUSES];
 	char usual_cause[40];
+	char lot[64];     /* by a running vote, which any majority wins */
+	int64_t lot_lead; /* at least this many of the boards are of it */
 	bool stands_out;
 };
 
@@ -39,8 +41,16 @@ MUST_CHECK enum status failures_start(struct failures *failures, struct sql *sql
 				      struct error *err);
 void failures_free(struct failures *failures);
 
-void failures_add_run(struct failures *failures, int64_t run, int64_t started_ms, size_t fixture,
-		      const char *verdict);
+/* A first attempt that did not pass. */
+struct lost_run {
+	int64_t id;
+	int64_t started_ms;
+	size_t fixture;
+	const char *lot;
+	const char *verdict;
+};
+
+void failures_add_run(struct failures *failures, const struct lost_run *run);
 MUST_CHECK enum status failures_finish(struct failures *failures, struct error *err);
 
 /* The chance that `count` or more of `all` events fall at random where `share` of them should. */

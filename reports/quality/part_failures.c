@@ -45,10 +45,11 @@ void part_pareto(const struct part *part)
 	html_print(part->out, "</table>\n</section>\n");
 }
 
-/* Even steps up to the worst position's rate, each at least one board. */
+/* Even steps up to the worst position's rate: whole boards, unless that passes 100 %. */
 static void choose_edges(const struct product *product, int64_t most, double edges[MAP_SHADES - 1])
 {
-	const double step = ceil((double)most / (MAP_SHADES - 1));
+	const double step = fmin(ceil((double)most / (MAP_SHADES - 1)),
+				 ((double)product->judged - 0.5) / (MAP_SHADES - 1));
 
 	for (int i = 0; i < MAP_SHADES - 1; i++)
 		edges[i] = 100 * (0.5 + i * step) / (double)product->judged;

@@ -186,7 +186,7 @@ static void draw_columns(struct chart *chart, const struct trend *trend)
 {
 	const struct control_limits limits = trend->limits;
 
-	chart_line_begin(chart, "boards");
+	chart_line_begin(chart, trend->count < TREND_COLUMNS / 2 ? "boards few" : "boards");
 	for (size_t i = 0; i < TREND_COLUMNS; i++) {
 		const struct moments *column = &trend->columns[i];
 		const double x = ((double)i + 0.5) / TREND_COLUMNS;

@@ -100,8 +100,9 @@ static enum status add_first_attempt(struct product *product, const struct query
 	if (strcmp(run->final_verdict, "PASS") != 0)
 		list_add(&product->unresolved, id);
 	if (!point.passed)
-		failures_add_run(&product->failures, id, run->started_ms, point.fixture,
-				 run->verdict);
+		failures_add_run(&product->failures,
+				 &(struct lost_run){ id, run->started_ms, point.fixture,
+						     query_text(row, RUN_LOT), run->verdict });
 	/* The readings of a run that the station spoilt say nothing of the process. */
 	if (!point.passed && strcmp(run->verdict, "FAIL") != 0)
 		return STATUS_OK;

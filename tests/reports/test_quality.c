@@ -262,6 +262,7 @@ static void planted_stories_are_told(void)
 	CHECK_CONTAINS(
 		page,
 		">U1 SW6 CS4 fails far more often than other LEDs</a>: on 24 boards (10.0 %)");
+	CHECK_CONTAINS(page, "Mostly “Open LED” in lot L2, from 2025-03-05 to 2025-03-06");
 	CHECK_CONTAINS(page, "SW6 CS4: 24 failures, 10.00 %");
 	CHECK_CONTAINS(page, "for 2 days</a>: 2025-03-05 at 45.8 %, 2025-03-06 at 45.8 %");
 	CHECK_CONTAINS(page, "for 1 lot</a>: L2 at 45.8 %");
