@@ -13,7 +13,7 @@
 
 struct sync {
 	struct store *store;
-	struct server *server;
+	struct postgres *server;
 	bool simulated;
 	int64_t layout;               /* SQLite's count of upgrades, vacuums and restores */
 	int64_t offered[CARGO_COUNT]; /* the server has all up to this id */
@@ -31,15 +31,15 @@ static enum status open_both(struct sync *sync, const char *path, const char *ur
 {
 	int64_t simulated;
 
-	TRY(server_check_url(url, err));
+	TRY(postgres_check_url(url, err));
 	TRY(store_open_to_read(path, &sync->store, err));
 	TRY(pack_prepare(store_sql(sync->store), err));
 	TRY(read_layout(sync, &sync->layout, err));
 	TRY(sql_get_int(store_sql(sync->store), "SELECT simulated FROM origin", SQL_NO_VALUES,
 			&simulated, err));
 	sync->simulated = simulated;
-	TRY(server_open(url, stop_fd, &sync->server, err));
-	return server_prepare(sync->server, sync->simulated, err);
+	TRY(postgres_open(url, stop_fd, &sync->server, err));
+	return postgres_prepare(sync->server, sync->simulated, err);
 }
 
 enum status sync_open(const char *path, const char *url, int stop_fd, struct sync **sync,
@@ -62,7 +62,7 @@ void sync_close(struct sync *sync)
 {
 	if (!sync)
 		return;
-	server_close(sync->server);
+	postgres_close(sync->server);
 	store_close(sync->store);
 	free(sync->unfinished);
 	free(sync);
@@ -149,7 +149,7 @@ static enum status send_table(struct sync *sync, const struct cargo_table *table
 	enum status status = pack_rows(&query, &rows, &size, err);
 
 	if (status == STATUS_OK && size > 0)
-		status = server_copy(sync->server, table->name, rows, size, err);
+		status = postgres_copy(sync->server, table->name, rows, size, err);
 	free(rows);
 	return status;
 }
@@ -159,15 +159,15 @@ static enum status send_batch(struct sync *sync, enum cargo_id id, const struct 
 			      size_t *sent, struct error *err)
 {
 	const struct cargo *cargo = cargo_of(id);
-	struct server *server = sync->server;
+	struct postgres *server = sync->server;
 
-	TRY(server_script(server, "BEGIN", err));
-	TRY(server_check_schema(server, sync->simulated, err));
-	TRY(server_run(server, cargo->wanted, offer->json, err));
+	TRY(postgres_script(server, "BEGIN", err));
+	TRY(postgres_check_schema(server, sync->simulated, err));
+	TRY(postgres_run(server, cargo->wanted, offer->json, err));
 
-	const size_t count = (size_t)server_int(server, 2);
-	const int64_t last = count == CARGO_BATCH ? server_int(server, 1) : offer->last;
-	char *ids = strdup(server_text(server, 0));
+	const size_t count = (size_t)postgres_int(server, 2);
+	const int64_t last = count == CARGO_BATCH ? postgres_int(server, 1) : offer->last;
+	char *ids = strdup(postgres_text(server, 0));
 	enum status status = ids ? STATUS_OK : OUT_OF_MEMORY(err);
 
 	for (const struct cargo_table *table = cargo->tables;
@@ -176,7 +176,7 @@ static enum status send_batch(struct sync *sync, enum cargo_id id, const struct 
 	free(ids);
 	TRY(status);
 	TRY(check_same_file(sync, err));
-	TRY(server_script(server, "COMMIT", err));
+	TRY(postgres_script(server, "COMMIT", err));
 	sync->offered[id] = last;
 	*sent += count;
 	return STATUS_OK;
@@ -198,8 +198,8 @@ static enum status send_cargo(struct sync *sync, enum cargo_id id, int64_t newes
 		free(offer.json);
 		if (status == STATUS_OK)
 			lost_races = 0;
-		else if (server_lost_race(sync->server) && ++lost_races < MOST_LOST_RACES)
-			TRY(server_script(sync->server, "ROLLBACK", err));
+		else if (postgres_lost_race(sync->server) && ++lost_races < MOST_LOST_RACES)
+			TRY(postgres_script(sync->server, "ROLLBACK", err));
 		else
 			return status;
 	}
@@ -221,7 +221,7 @@ enum status sync_send(struct sync *sync, struct sync_counts *sent, struct error 
 
 	TRY(check_same_file(sync, err));
 	/* Even with nothing to send: a server that was restarted may have been restored. */
-	TRY(server_check_schema(sync->server, sync->simulated, err));
+	TRY(postgres_check_schema(sync->server, sync->simulated, err));
 	TRY(sql_script(sql, "BEGIN", err));
 	TRY(sql_end(sql, survey(sync, newest, err), err));
 	for (enum cargo_id id = 0; id < CARGO_COUNT; id++)

@@ -23,7 +23,7 @@
 /* Ids repeat between stations, and after a restore. A key must never change how it is made. */
 #define TRIM_KEY(t)                                                                                \
 	"digest(" t ".id, " t ".learnt_ms, " t ".station, " t ".fixture, " t ".kind, " t ".subjec" \
-											 "t)"
+	"t)"
 #define REPAIR_KEY "digest(t.id, t.noted_ms, r.run, t.note)"
 #define RUN_OF_REPAIR " CROSS JOIN run_row r ON r.id = t.run_id"
 

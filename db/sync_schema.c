@@ -12,17 +12,17 @@ static const char *const migrations[] = {
 	asset_db_postgres_001_results_sql,
 };
 
-static enum status read_origin(struct server *server, bool simulated, size_t *version,
+static enum status read_origin(struct postgres *server, bool simulated, size_t *version,
 			       struct error *err)
 {
-	TRY(server_script(server, "SELECT version, simulated FROM ledstation_origin", err));
-	*version = (size_t)server_int(server, 0);
+	TRY(postgres_script(server, "SELECT version, simulated FROM ledstation_origin", err));
+	*version = (size_t)postgres_int(server, 0);
 	if (*version > COUNT_OF(migrations))
 		return FAILURE(err, STATUS_INPUT,
 			       "the server was set up by a newer ledstation (schema %zu; this one "
 			       "knows up to %zu): upgrade this one",
 			       *version, COUNT_OF(migrations));
-	if (server_int(server, 1) != simulated)
+	if (postgres_int(server, 1) != simulated)
 		return FAILURE(
 			err, STATUS_INPUT,
 			"the server holds %s runs and takes no %s ones: name another database",
@@ -30,7 +30,7 @@ static enum status read_origin(struct server *server, bool simulated, size_t *ve
 	return STATUS_OK;
 }
 
-enum status server_check_schema(struct server *server, bool simulated, struct error *err)
+enum status postgres_check_schema(struct postgres *server, bool simulated, struct error *err)
 {
 	size_t version;
 
@@ -41,48 +41,49 @@ enum status server_check_schema(struct server *server, bool simulated, struct er
 }
 
 /* `version` is 0 if there is no schema yet. */
-static enum status inspect(struct server *server, bool simulated, size_t *version,
+static enum status inspect(struct postgres *server, bool simulated, size_t *version,
 			   struct error *err)
 {
 	*version = 0;
 	/* Not to_regclass(), whose cache may not know what was made while this waited its turn. */
-	TRY(server_script(server,
-			  "SELECT count(*), current_setting('server_encoding') FROM pg_tables"
-			  " WHERE tablename = 'ledstation_origin'"
-			  " AND schemaname = ANY (current_schemas(false))",
-			  err));
+	TRY(postgres_script(server,
+			    "SELECT count(*), current_setting('server_encoding') FROM pg_tables"
+			    " WHERE tablename = 'ledstation_origin'"
+			    " AND schemaname = ANY (current_schemas(false))",
+			    err));
 
-	const char *encoding = server_text(server, 1);
+	const char *encoding = postgres_text(server, 1);
 
 	if (strcmp(encoding, "UTF8") != 0 && strcmp(encoding, "SQL_ASCII") != 0)
 		return FAILURE(err, STATUS_INPUT,
 			       "the server's database is in %s: create one with ENCODING 'UTF8'",
 			       encoding);
-	return server_int(server, 0) ? read_origin(server, simulated, version, err) : STATUS_OK;
+	return postgres_int(server, 0) ? read_origin(server, simulated, version, err) : STATUS_OK;
 }
 
-static enum status migrate(struct server *server, bool simulated, size_t version, struct error *err)
+static enum status migrate(struct postgres *server, bool simulated, size_t version,
+			   struct error *err)
 {
 	char stamp[128];
 
 	if (version > 0)
-		TRY(server_script(server, "LOCK TABLE ledstation_origin", err));
+		TRY(postgres_script(server, "LOCK TABLE ledstation_origin", err));
 	for (; version < COUNT_OF(migrations); version++)
-		TRY(server_script(server, migrations[version], err));
+		TRY(postgres_script(server, migrations[version], err));
 	snprintf(stamp, sizeof(stamp),
 		 "DELETE FROM ledstation_origin; INSERT INTO ledstation_origin VALUES (%zu, %d)",
 		 version, simulated);
-	return server_script(server, stamp, err);
+	return postgres_script(server, stamp, err);
 }
 
-enum status server_prepare(struct server *server, bool simulated, struct error *err)
+enum status postgres_prepare(struct postgres *server, bool simulated, struct error *err)
 {
 	size_t version;
 
 	TRY(inspect(server, simulated, &version, err));
 	if (version == COUNT_OF(migrations))
 		return STATUS_OK;
-	TRY(server_script(server, "BEGIN; SELECT pg_advisory_xact_lock(" CREATION_LOCK ")", err));
+	TRY(postgres_script(server, "BEGIN; SELECT pg_advisory_xact_lock(" CREATION_LOCK ")", err));
 	/* Another station may have got here first. */
 	TRY(inspect(server, simulated, &version, err));
 	if (version < COUNT_OF(migrations)) {
@@ -93,5 +94,5 @@ enum status server_prepare(struct server *server, bool simulated, struct error *
 			return status;
 		}
 	}
-	return server_script(server, "COMMIT", err);
+	return postgres_script(server, "COMMIT", err);
 }

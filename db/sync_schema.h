@@ -5,10 +5,10 @@
 #include "db/sync_server.h"
 
 /* Creates or upgrades it if need be. A newer one, or the other kind of run, is STATUS_INPUT. */
-MUST_CHECK enum status server_prepare(struct server *server, bool simulated, struct error *err);
+MUST_CHECK enum status postgres_prepare(struct postgres *server, bool simulated, struct error *err);
 
 /* For a schema that is there. Within a transaction, nobody can upgrade it until that ends. */
-MUST_CHECK enum status server_check_schema(struct server *server, bool simulated,
-					   struct error *err);
+MUST_CHECK enum status postgres_check_schema(struct postgres *server, bool simulated,
+					     struct error *err);
 
 #endif

@@ -22,7 +22,7 @@
 	"SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;"                          \
 	"SET tcp_keepalives_count = 3"
 
-struct server {
+struct postgres {
 	PGconn *connection;
 	PGresult *answer;
 	int stop_fd;
@@ -47,7 +47,7 @@ static bool has_colon_before_at(const char *url)
 	return colon && strchr(colon, '@');
 }
 
-enum status server_check_url(const char *url, struct error *err)
+enum status postgres_check_url(const char *url, struct error *err)
 {
 	PQconninfoOption *options = PQconninfoParse(url, NULL);
 	const bool well_formed = options && *url;
@@ -82,12 +82,12 @@ static enum status fail_with(const char *context, const char *message, struct er
 	return STATUS_STATION;
 }
 
-static enum status connection_lost(const struct server *server, struct error *err)
+static enum status connection_lost(const struct postgres *server, struct error *err)
 {
 	return fail_with("lost the server", PQerrorMessage(server->connection), err);
 }
 
-static enum status wait_for(const struct server *server, short events, struct error *err)
+static enum status wait_for(const struct postgres *server, short events, struct error *err)
 {
 	struct pollfd watched[] = {
 		{ .fd = server->stop_fd, .events = POLLIN },
@@ -110,14 +110,14 @@ static enum status wait_for(const struct server *server, short events, struct er
 	return STATUS_OK;
 }
 
-static enum status take_input(const struct server *server, short events, struct error *err)
+static enum status take_input(const struct postgres *server, short events, struct error *err)
 {
 	TRY(wait_for(server, events, err));
 	return PQconsumeInput(server->connection) ? STATUS_OK : connection_lost(server, err);
 }
 
 /* `queued` is what the libpq call that queued the output returned. */
-static enum status flush(const struct server *server, int queued, struct error *err)
+static enum status flush(const struct postgres *server, int queued, struct error *err)
 {
 	int left = -1;
 
@@ -127,7 +127,7 @@ static enum status flush(const struct server *server, int queued, struct error *
 }
 
 /* Keeps the last answer. A failure is always the last: the server skips what follows it. */
-static enum status exchange(struct server *server, int queued, struct error *err)
+static enum status exchange(struct postgres *server, int queued, struct error *err)
 {
 	PQclear(server->answer);
 	server->answer = NULL;
@@ -151,13 +151,13 @@ static enum status exchange(struct server *server, int queued, struct error *err
 	return message ? fail_with("the server says", message, err) : connection_lost(server, err);
 }
 
-enum status server_script(struct server *server, const char *script, struct error *err)
+enum status postgres_script(struct postgres *server, const char *script, struct error *err)
 {
 	return exchange(server, PQsendQuery(server->connection, script), err);
 }
 
-enum status server_run(struct server *server, const char *statement, const char *value,
-		       struct error *err)
+enum status postgres_run(struct postgres *server, const char *statement, const char *value,
+			 struct error *err)
 {
 	return exchange(server,
 			PQsendQueryParams(server->connection, statement, value != NULL, NULL,
@@ -165,23 +165,23 @@ enum status server_run(struct server *server, const char *statement, const char 
 			err);
 }
 
-const char *server_text(const struct server *server, int column)
+const char *postgres_text(const struct postgres *server, int column)
 {
 	return PQntuples(server->answer) ? PQgetvalue(server->answer, 0, column) : "";
 }
 
-long long server_int(const struct server *server, int column)
+long long postgres_int(const struct postgres *server, int column)
 {
-	return strtoll(server_text(server, column), NULL, 10);
+	return strtoll(postgres_text(server, column), NULL, 10);
 }
 
-enum status server_copy(struct server *server, const char *table, const char *rows, size_t size,
-			struct error *err)
+enum status postgres_copy(struct postgres *server, const char *table, const char *rows, size_t size,
+			  struct error *err)
 {
 	char statement[256];
 
 	snprintf(statement, sizeof(statement), "COPY %s FROM STDIN (FORMAT binary)", table);
-	TRY(server_script(server, statement, err));
+	TRY(postgres_script(server, statement, err));
 	for (size_t at = 0; at < size; at += COPY_CHUNK_BYTES) {
 		const size_t chunk = size - at < COPY_CHUNK_BYTES ? size - at : COPY_CHUNK_BYTES;
 
@@ -190,7 +190,7 @@ enum status server_copy(struct server *server, const char *table, const char *ro
 	return exchange(server, PQputCopyEnd(server->connection, NULL), err);
 }
 
-bool server_lost_race(const struct server *server)
+bool postgres_lost_race(const struct postgres *server)
 {
 	const char *state = PQresultErrorField(server->answer, PG_DIAG_SQLSTATE);
 
@@ -218,7 +218,7 @@ static int patience_s(PGconn *connection)
 	return seconds < MOST_PATIENCE_S ? (int)seconds : MOST_PATIENCE_S;
 }
 
-static enum status connect_to(struct server *server, const char *url, struct error *err)
+static enum status connect_to(struct postgres *server, const char *url, struct error *err)
 {
 	const char *const keywords[] = { "dbname", "client_encoding", "fallback_application_name",
 					 NULL };
@@ -237,13 +237,13 @@ static enum status connect_to(struct server *server, const char *url, struct err
 	}
 	if (next != PGRES_POLLING_OK || PQsetnonblocking(connection, true) != 0)
 		return fail_with("cannot connect", PQerrorMessage(connection), err);
-	return server_script(server, SESSION_SETTINGS, err);
+	return postgres_script(server, SESSION_SETTINGS, err);
 }
 
-enum status server_open(const char *url, int stop_fd, struct server **server, struct error *err)
+enum status postgres_open(const char *url, int stop_fd, struct postgres **server, struct error *err)
 {
 	*server = NULL;
-	TRY(server_check_url(url, err));
+	TRY(postgres_check_url(url, err));
 	*server = calloc(1, sizeof(**server));
 	if (!*server)
 		return OUT_OF_MEMORY(err);
@@ -252,13 +252,13 @@ enum status server_open(const char *url, int stop_fd, struct server **server, st
 	const enum status status = connect_to(*server, url, err);
 
 	if (status != STATUS_OK) {
-		server_close(*server);
+		postgres_close(*server);
 		*server = NULL;
 	}
 	return status;
 }
 
-void server_close(struct server *server)
+void postgres_close(struct postgres *server)
 {
 	if (!server)
 		return;
