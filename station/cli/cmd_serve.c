@@ -23,7 +23,7 @@
 
 struct service {
 	struct shift shift;
-	struct server *server;
+	struct panel *panel;
 	struct scanner scanner;
 	int64_t listened_ms;
 	char token[TOKEN_MAX_BYTES + 3]; /* with room for a line end, and to notice any more */
@@ -86,7 +86,7 @@ static enum status open_server(struct service *service, struct error *err)
 	else if (variable)
 		snprintf(service->token, sizeof(service->token), "%s", variable);
 	unsetenv(TOKEN_VARIABLE); /* or the after_verdict command would be given it */
-	return server_open(&access, (uint16_t)port, &service->server, err);
+	return panel_open(&access, (uint16_t)port, &service->panel, err);
 }
 
 /* The port comes before the line, so that a second station by mistake touches no fixture. */
@@ -101,9 +101,9 @@ static enum status service_open(struct service *service, struct error *err)
 	TRY(shift_open(shift, true, err));
 	/* For good: a test can begin at any moment. */
 	signals_hold_suspension(true);
-	TRY(server_start(service->server, shift->line, &shift->setup, err));
+	TRY(panel_start(service->panel, shift->line, &shift->setup, err));
 	say("open this address in a browser; Ctrl-C stops the station");
-	puts(server_url(service->server));
+	puts(panel_url(service->panel));
 	service->listened_ms = steady_clock_ms();
 	return stream_flush(stdout, "standard output", err);
 }
@@ -127,7 +127,7 @@ static enum status mind_scanner(struct service *service, bool readable, struct e
 		if (scanner->fd < 0)
 			say("the scanner is unplugged; plug it in again");
 	}
-	server_tell_scanner_lost(service->server, scanner->fd < 0);
+	panel_tell_scanner_lost(service->panel, scanner->fd < 0);
 	return STATUS_OK;
 }
 
@@ -165,7 +165,7 @@ static enum status serve(const struct arguments *arguments, struct error *err)
 	if (service.shift.line)
 		line_stop(service.shift.line,
 			  status == STATUS_OK ? signals_pending_reason() : err->message);
-	server_close(service.server);
+	panel_close(service.panel);
 	scanner_close(&service.scanner);
 	TRY(shift_finish(&service.shift, status, err));
 	return FAILURE(err, STATUS_ABORTED, "%s", signals_pending_reason());

@@ -25,7 +25,7 @@
 #define HEAD_MAX_BYTES ((size_t)32 * 1024)
 #define LAST_REPLIES_MS 1000
 
-struct server {
+struct panel {
 	struct site site;
 	int listener; /* the daemon's, once there is one */
 	struct MHD_Daemon *daemon;
@@ -46,23 +46,23 @@ struct exchange {
 static void on_connection(void *context, struct MHD_Connection *connection, void **gate,
 			  enum MHD_ConnectionNotificationCode event)
 {
-	struct server *server = context;
+	struct panel *panel = context;
 
 	(void)connection;
 	if (event == MHD_CONNECTION_NOTIFY_STARTED)
-		*gate = gate_enter(&server->connections) ? &server->connections : NULL;
+		*gate = gate_enter(&panel->connections) ? &panel->connections : NULL;
 	else if (*gate)
 		gate_leave(*gate);
 }
 
-static enum MHD_Result exchange_begin(struct server *server, struct request request,
+static enum MHD_Result exchange_begin(struct panel *panel, struct request request,
 				      const char *method, void **state)
 {
 	enum MHD_Result refused = MHD_NO;
 
 	if (!MHD_get_connection_info(request.connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)
 		     ->socket_context)
-		return reply_crowded(&request, &server->connections);
+		return reply_crowded(&request, &panel->connections);
 
 	const struct route *route = route_admit(&request, method, &refused);
 	struct exchange *exchange = route ? calloc(1, sizeof(*exchange)) : NULL;
@@ -72,7 +72,7 @@ static enum MHD_Result exchange_begin(struct server *server, struct request requ
 	exchange->route = route;
 	exchange->request = request;
 	*state = exchange;
-	server->exchanges++;
+	panel->exchanges++;
 	return MHD_YES;
 }
 
@@ -98,18 +98,18 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 				  const char *path, const char *method, const char *version,
 				  const char *piece, size_t *piece_size, void **state)
 {
-	struct server *server = context;
+	struct panel *panel = context;
 	struct exchange *exchange = *state;
 
 	(void)version;
 	if (!exchange) {
 		const struct request request = {
-			.site = &server->site,
+			.site = &panel->site,
 			.connection = connection,
 			.path = path,
 		};
 
-		return exchange_begin(server, request, method, state);
+		return exchange_begin(panel, request, method, state);
 	}
 	if (*piece_size == 0)
 		return exchange_answer(exchange);
@@ -124,7 +124,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 static void on_request_end(void *context, struct MHD_Connection *connection, void **state,
 			   enum MHD_RequestTerminationCode how)
 {
-	struct server *server = context;
+	struct panel *panel = context;
 	struct exchange *exchange = *state;
 
 	(void)connection;
@@ -134,19 +134,19 @@ static void on_request_end(void *context, struct MHD_Connection *connection, voi
 	json_decref(exchange->request.body);
 	free(exchange);
 	*state = NULL;
-	server->exchanges--;
+	panel->exchanges--;
 }
 
-static enum status server_listen(struct server *server, union address address, uint16_t port,
-				 struct error *err)
+static enum status panel_listen(struct panel *panel, union address address, uint16_t port,
+				struct error *err)
 {
-	const char *name = server->site.access.address;
+	const char *name = panel->site.access.address;
 	const bool v6 = address.any.sa_family == AF_INET6;
 	in_port_t *bound = v6 ? &address.v6.sin6_port : &address.v4.sin_port;
 	socklen_t size = v6 ? sizeof(address.v6) : sizeof(address.v4);
 	const int fd = socket(address.any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
-	server->listener = fd;
+	panel->listener = fd;
 	*bound = htons(port);
 	/* Without SO_REUSEADDR, a station that restarts would wait a minute for its port. */
 	if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int)) != 0 ||
@@ -155,16 +155,16 @@ static enum status server_listen(struct server *server, union address address, u
 		return FAILURE(err, STATUS_INPUT, "cannot listen on %s, port %u: %s%s", name, port,
 			       strerror(errno), errno == EADDRINUSE ? "; give another --port" : "");
 	}
-	snprintf(server->url, sizeof(server->url), v6 ? "http://[%s]:%u/" : "http://%s:%u/", name,
+	snprintf(panel->url, sizeof(panel->url), v6 ? "http://[%s]:%u/" : "http://%s:%u/", name,
 		 ntohs(*bound));
 	/* A browser shares cookies among the ports of a host. */
-	snprintf(server->site.cookie_name, sizeof(server->site.cookie_name), "ledstation_%u",
+	snprintf(panel->site.cookie_name, sizeof(panel->site.cookie_name), "ledstation_%u",
 		 ntohs(*bound));
 	return STATUS_OK;
 }
 
-enum status server_open(const struct access *access, uint16_t port, struct server **server,
-			struct error *err)
+enum status panel_open(const struct access *access, uint16_t port, struct panel **panel,
+		       struct error *err)
 {
 	union address address;
 	uint64_t instance;
@@ -173,11 +173,11 @@ enum status server_open(const struct access *access, uint16_t port, struct serve
 	if (getentropy(&instance, sizeof(instance)) != 0)
 		return FAILURE(err, STATUS_STATION, "no random numbers: %s", strerror(errno));
 
-	struct server *fresh = malloc(sizeof(*fresh));
+	struct panel *fresh = malloc(sizeof(*fresh));
 
 	if (!fresh)
 		return OUT_OF_MEMORY(err);
-	*fresh = (struct server){
+	*fresh = (struct panel){
 		.site.access = *access,
 		.site.streams = { .most = MAX_STREAMS, .what = "event streams" },
 		.site.waits = { .most = MAX_WAITS, .what = "waits for a result" },
@@ -187,57 +187,57 @@ enum status server_open(const struct access *access, uint16_t port, struct serve
 	};
 	snprintf(fresh->site.instance, sizeof(fresh->site.instance), "%016" PRIx64, instance);
 
-	const enum status status = server_listen(fresh, address, port, err);
+	const enum status status = panel_listen(fresh, address, port, err);
 
 	if (status == STATUS_OK)
-		*server = fresh;
+		*panel = fresh;
 	else
-		server_close(fresh);
+		panel_close(fresh);
 	return status;
 }
 
-const char *server_url(const struct server *server)
+const char *panel_url(const struct panel *panel)
 {
-	return server->url;
+	return panel->url;
 }
 
-enum status server_start(struct server *server, struct line *line, const struct line_setup *setup,
-			 struct error *err)
+enum status panel_start(struct panel *panel, struct line *line, const struct line_setup *setup,
+			struct error *err)
 {
-	server->site.line = line;
-	server->site.setup = setup;
+	panel->site.line = line;
+	panel->site.setup = setup;
 	/* clang-format off */
-	server->daemon = MHD_start_daemon(
+	panel->daemon = MHD_start_daemon(
 		MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC,
-		0, NULL, NULL, on_request, server,
-		MHD_OPTION_LISTEN_SOCKET, server->listener,
+		0, NULL, NULL, on_request, panel,
+		MHD_OPTION_LISTEN_SOCKET, panel->listener,
 		MHD_OPTION_CONNECTION_LIMIT, MAX_CONNECTIONS + SPARE_CONNECTIONS,
 		MHD_OPTION_CONNECTION_MEMORY_LIMIT, HEAD_MAX_BYTES,
 		MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S,
-		MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
-		MHD_OPTION_NOTIFY_COMPLETED, on_request_end, server,
+		MHD_OPTION_NOTIFY_CONNECTION, on_connection, panel,
+		MHD_OPTION_NOTIFY_COMPLETED, on_request_end, panel,
 		MHD_OPTION_END);
 	/* clang-format on */
-	if (!server->daemon)
-		return FAILURE(err, STATUS_STATION, "cannot serve %s", server->url);
+	if (!panel->daemon)
+		return FAILURE(err, STATUS_STATION, "cannot serve %s", panel->url);
 	return STATUS_OK;
 }
 
-void server_tell_scanner_lost(struct server *server, bool lost)
+void panel_tell_scanner_lost(struct panel *panel, bool lost)
 {
-	server->site.scanner_lost = lost;
+	panel->site.scanner_lost = lost;
 }
 
-void server_close(struct server *server)
+void panel_close(struct panel *panel)
 {
-	if (!server)
+	if (!panel)
 		return;
-	server->site.closing = true;
-	for (int ms = 0; server->exchanges > 0 && ms < LAST_REPLIES_MS; ms += 10)
+	panel->site.closing = true;
+	for (int ms = 0; panel->exchanges > 0 && ms < LAST_REPLIES_MS; ms += 10)
 		poll(NULL, 0, 10);
-	if (server->daemon)
-		MHD_stop_daemon(server->daemon);
-	else if (server->listener >= 0)
-		close(server->listener);
-	free(server);
+	if (panel->daemon)
+		MHD_stop_daemon(panel->daemon);
+	else if (panel->listener >= 0)
+		close(panel->listener);
+	free(panel);
 }

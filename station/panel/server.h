@@ -5,29 +5,29 @@
 #include "line/line.h"
 #include "panel/access.h"
 
-struct server;
+struct panel;
 
 /*
  * Takes the port, and answers nobody yet. What access_check() refuses is refused before that.
  * All that `access` points to must outlive the server. A port that is taken is STATUS_INPUT.
  */
-MUST_CHECK enum status server_open(const struct access *access, uint16_t port,
-				   struct server **server, struct error *err);
+MUST_CHECK enum status panel_open(const struct access *access, uint16_t port, struct panel **panel,
+				  struct error *err);
 
 /* Such as "http://127.0.0.1:8733/". */
-const char *server_url(const struct server *server);
+const char *panel_url(const struct panel *panel);
 
 /*
  * Serves the line that was opened from `setup`; both must outlive the server. Block signals and
  * ignore SIGPIPE first: each connection gets a thread.
  */
-MUST_CHECK enum status server_start(struct server *server, struct line *line,
-				    const struct line_setup *setup, struct error *err);
+MUST_CHECK enum status panel_start(struct panel *panel, struct line *line,
+				   const struct line_setup *setup, struct error *err);
 
 /* Has the operator's screen say that the serial scanner is unplugged, or no longer. */
-void server_tell_scanner_lost(struct server *server, bool lost);
+void panel_tell_scanner_lost(struct panel *panel, bool lost);
 
 /* Stop the line first, so that whoever waits for a result is given it. */
-void server_close(struct server *server);
+void panel_close(struct panel *panel);
 
 #endif
