@@ -4,10 +4,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "db/repair.h"
 #include "line/hardware.h"
 #include "reports/number.h"
 
 #define MAX_THREADS 64
+#define REWORK_TO_TEST_MS 600000
 
 struct stage {
 	struct history *history;
@@ -107,10 +109,20 @@ static enum status keep(struct stage *stage, const struct act *act, const struct
 		.lot = lot.text,
 		.started_at_ms = act->at_ms,
 	};
+	const struct repair repair = {
+		.serial = serial.text,
+		.board = record->plan->board_name,
+		.note = "reworked as the finding says",
+		.operator_name = "OP-58",
+		.noted_at_ms = act->at_ms - REWORK_TO_TEST_MS,
+	};
 	struct run_ticket ticket;
+	unsigned attempt;
 
 	if (act->retest && stage->passed[act->board])
 		return STATUS_OK;
+	if (act->repaired)
+		TRY(repair_add(history->store, &repair, &attempt, err));
 	TRY(store_begin_run(history->store, record->plan, &label, &ticket, err));
 	TRY(store_finish_run(history->store, &ticket, record, err));
 	stage->passed[act->board] = record->verdict == VERDICT_PASS;

@@ -174,6 +174,7 @@ static enum status add_repair(struct writer *writer, struct act act, double prog
 	act.at_ms = time_at(writer->script, progress);
 	act.fixture = (uint8_t)draw_index(writer, SCRIPT_FIXTURES);
 	act.defect[0] = '\0';
+	act.repaired = true;
 	act.retest = true;
 	return add_act(writer, &act, err);
 }

@@ -32,7 +32,8 @@ struct act {
 	uint32_t board; /* from 0 */
 	uint8_t fixture;
 	uint8_t lot;
-	bool retest; /* left out if the board has passed by then */
+	bool retest;   /* left out if the board has passed by then */
+	bool repaired; /* since its last run */
 	bool contact_lost;
 	bool monitor_lost;
 	bool aborted;

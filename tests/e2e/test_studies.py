@@ -159,6 +159,8 @@ def test_a_history_has_the_stories_that_it_announces(quick):
                        " USING (run, serial) WHERE open AND led = ?", led) == [(lot, int(count))]
     assert quick.query("SELECT DISTINCT fixture FROM findings JOIN runs USING (run)"
                        " WHERE cause = 'no_response'") == [("reference-3",)]
+    assert quick.query("SELECT DISTINCT lot FROM repairs JOIN runs USING (serial) WHERE lot = ?",
+                       lot) == [(lot,)]
     days = quick.query("SELECT date(started_at), avg(value), max(high) FROM measurements JOIN runs"
                        " USING (run) WHERE measure = 'chip_current' GROUP BY 1")
     assert [day[0] for day in days] == [f"2025-03-0{day}" for day in range(3, 8)]

@@ -194,10 +194,11 @@ static struct control_limits orange_juice_limits(const char *name)
 /* The other published figures are checked through the program, in tests/e2e. */
 static void the_published_p_charts_are_reproduced(void)
 {
+	const char *folder = getenv("REFERENCE");
 	size_t checked = 0;
 	char line[256];
 
-	if (!getenv("REFERENCE") || !*getenv("REFERENCE")) {
+	if (!folder || !*folder) {
 		suite_skip("REFERENCE is not set");
 		return;
 	}
