@@ -100,6 +100,7 @@ sanitize:
 		CFLAGS="-O2 -g -fno-omit-frame-pointer $(SANITIZERS)"
 
 include tests/usb/usb.mk
+include tests/soak/soak.mk
 include $(wildcard tests/bench/*.mk)
 include tests/campaign/campaign.mk
 

@@ -6,18 +6,22 @@
 #include "cli/terminal.h"
 
 #define REDRAW_MS 100
+#define PATIENCE_MS 1000
 
 static void await_job(struct shift *shift, uint64_t job)
 {
+	const int64_t since_ms = steady_clock_ms();
 	uint64_t version = 0;
-	int waits = 0;
+	bool told = false;
 
 	while (line_result(shift->line, job, NULL, NULL) == JOB_RUNNING) {
 		struct line_view *view = line_look(shift->line);
 
-		if (view && view->sockets[0].state == SOCKET_WAITING && !view->simulated &&
-		    ++waits == 1000 / REDRAW_MS)
+		if (view && view->sockets[0].state == SOCKET_WAITING && !view->simulated && !told &&
+		    steady_clock_ms() - since_ms > PATIENCE_MS) {
 			say("waiting for the lid to close");
+			told = true;
+		}
 		if (view)
 			progress_follow(&shift->bench.progress, view);
 		free(view);
@@ -67,7 +71,7 @@ static json_t *make_error(const struct bench *bench, const char *serial, const s
 static int run(const struct arguments *arguments, const char *serial)
 {
 	struct summary summary = { 0 };
-	struct shift shift = { 0 };
+	struct shift shift = { .one_board = true };
 	json_t *json = NULL;
 	struct error err;
 	enum status status = bench_prepare(&shift.bench, arguments, serial, &err);

@@ -15,7 +15,7 @@
 #define STYLE_BAR "7"
 #define MOST_CELLS_A_SIDE 500
 
-/* What block letters need, and below them a line for the serial. */
+/* The least that a PASS in block letters takes. */
 #define BANNER_ROWS 5
 #define BANNER_COLUMNS 19
 

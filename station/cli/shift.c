@@ -36,6 +36,7 @@ enum status shift_open(struct shift *shift, bool paced, struct error *err)
 		.socket_count = bench->plan_count,
 		.simulation = bench_simulation(bench),
 		.paced = paced,
+		.one_board = shift->one_board,
 		.database = bench->database.path,
 		.label = bench->label,
 		.taps = bench_taps(bench),

@@ -10,6 +10,7 @@ struct shift {
 	struct bench bench;
 	struct line *line;
 	struct line_setup setup; /* that it was opened from */
+	bool one_board;          /* see struct line_setup */
 	uint64_t bulletins_told;
 };
 

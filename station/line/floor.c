@@ -1,5 +1,6 @@
 #include "line/floor.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <sys/eventfd.h>
 #include <time.h>
@@ -26,6 +27,23 @@ void floor_announce(struct line *line, enum bulletin_kind kind, const char *code
 	};
 	snprintf(bulletin->text, sizeof(bulletin->text), "%s", text);
 	floor_changed(line);
+}
+
+void post_announce(struct line *line, const struct post *post, enum bulletin_kind kind,
+		   const char *code, const char *format, ...)
+{
+	struct error what;
+	va_list values;
+
+	va_start(values, format);
+	vsnprintf(what.message, sizeof(what.message), format, values);
+	va_end(values);
+	if (line->setup.socket_count > 1)
+		error_prefix(&what, "socket %td (%s)", post - line->posts + 1,
+			     post->view.plan->fixture_name);
+	pthread_mutex_lock(&line->lock);
+	floor_announce(line, kind, code, what.message);
+	pthread_mutex_unlock(&line->lock);
 }
 
 bool floor_sleep(struct line *line, pthread_cond_t *condition, int64_t until_ms)

@@ -73,7 +73,11 @@ struct line {
 	struct post posts[LINE_MAX_SOCKETS];
 };
 
-/* These need the lock. */
+/* Takes the lock. With several sockets, the text says which one it is about. */
+void post_announce(struct line *line, const struct post *post, enum bulletin_kind kind,
+		   const char *code, const char *format, ...) PRINTF_LIKE(5, 6);
+
+/* The rest need the lock. */
 
 /* Wakes all who wait for news. */
 void floor_changed(struct line *line);

@@ -26,6 +26,7 @@ struct line_setup {
 	size_t socket_count;
 	const struct simulation *simulation; /* NULL on real adapters */
 	bool paced;                          /* a simulated test then takes as long as a real one */
+	bool one_board;                      /* the adapters are then first opened for its test */
 	const char *database;
 	struct run_label label; /* the station, and the operator and lot to begin with */
 	struct taps taps;       /* on the first socket */

@@ -1,26 +1,21 @@
 #include "line/worker.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "db/sql.h"
+#include "line/attendant.h"
 #include "line/courier.h"
 #include "line/floor.h"
 #include "line/rules.h"
 #include "line/socket.h"
 
-/* The lid has moved once that many looks agree, which outlasts a contact's bounce. */
-#define LID_LOOK_MS 20
-#define LID_STEADY_LOOKS 5
-
 /* How long the simulated operator takes to load a board. */
 #define LOADING_LOOKS 40
 
-#define RETRY_MS 1000
 #define SHUN_MS 30000
 
 struct worker {
@@ -30,16 +25,12 @@ struct worker {
 	const struct plan *plan;
 	struct socket *socket;
 	struct socket_parts parts;
+	struct attendant attendant;
 	struct courier courier;
 	pthread_t thread;
 	bool joinable;
 	bool running; /* under the line's lock */
 
-	bool ready; /* the fixture answered when it was last asked */
-	int64_t retry_at_ms;
-	enum lamps lamps;
-	bool lid_closed;
-	unsigned lid_doubts;             /* looks in a row that said otherwise */
 	double step_weights[STEP_COUNT]; /* their shares of a run */
 	char *leds;
 	bool violation_told;
@@ -58,132 +49,6 @@ static void lock(const struct worker *worker)
 static void unlock(const struct worker *worker)
 {
 	pthread_mutex_unlock(&worker->line->lock);
-}
-
-PRINTF_LIKE(4, 5)
-static void announce(const struct worker *worker, enum bulletin_kind kind, const char *code,
-		     const char *format, ...)
-{
-	struct error what;
-	va_list values;
-
-	va_start(values, format);
-	vsnprintf(what.message, sizeof(what.message), format, values);
-	va_end(values);
-	if (worker->line->setup.socket_count > 1)
-		error_prefix(&what, "socket %zu (%s)", worker->index + 1,
-			     worker->plan->fixture_name);
-	lock(worker);
-	floor_announce(worker->line, kind, code, what.message);
-	unlock(worker);
-}
-
-static void set_trouble(const struct worker *worker, const char *text)
-{
-	struct socket_view *view = &worker->post->view;
-
-	lock(worker);
-	if (strcmp(view->trouble, text) != 0) {
-		snprintf(view->trouble, sizeof(view->trouble), "%s", text);
-		floor_changed(worker->line);
-	}
-	unlock(worker);
-}
-
-static void lose_fixture(struct worker *worker, const struct error *err)
-{
-	if (worker->ready) {
-		announce(worker, BULLETIN_WARNING, "not_ready",
-			 "the fixture is not ready, and will be tried again: %s", err->message);
-	}
-	worker->ready = false;
-	worker->retry_at_ms = steady_clock_ms() + RETRY_MS;
-	set_trouble(worker, err->message);
-}
-
-/* This also switches off a board that a lost adapter left powered. */
-static enum status connect_fixture(struct worker *worker, struct error *err)
-{
-	const enum status status = socket_connect(worker->socket, err);
-
-	worker->lamps = LAMPS_OFF;
-	if (status == STATUS_OK) {
-		worker->ready = true;
-		set_trouble(worker, "");
-	} else {
-		lose_fixture(worker, err);
-	}
-	return status;
-}
-
-static enum status store_late(struct worker *worker, struct error *err)
-{
-	const struct run_ticket *unstored = socket_unstored(worker->socket);
-
-	if (!unstored)
-		return STATUS_OK;
-	TRY(socket_store(worker->socket, err));
-	announce(worker, BULLETIN_NEWS, "stored_late",
-		 "the result of run %s, which was shown as an error, is stored after all",
-		 unstored->run);
-	return STATUS_OK;
-}
-
-static void recover(struct worker *worker)
-{
-	struct error err;
-
-	if (worker->ready || steady_clock_ms() < worker->retry_at_ms)
-		return;
-	if (connect_fixture(worker, &err) == STATUS_OK && store_late(worker, &err) != STATUS_OK) {
-		worker->ready = false;
-		lose_fixture(worker, &err);
-	}
-}
-
-static void set_lamps(struct worker *worker, enum lamps lamps)
-{
-	struct error err;
-
-	if (lamps == worker->lamps)
-		return;
-	worker->lamps = lamps;
-	if (sequencer_set_lamps(worker->parts.sequencer, lamps, &err) != STATUS_OK)
-		lose_fixture(worker, &err);
-}
-
-/* An ERROR or an abort says nothing of the board, so it lights neither. */
-static enum lamps lamps_for(enum verdict verdict)
-{
-	if (verdict == VERDICT_PASS)
-		return LAMPS_PASS;
-	return verdict == VERDICT_FAIL ? LAMPS_FAIL : LAMPS_OFF;
-}
-
-/* Once the lid has been open, what it closes on is another board. */
-static void move_lid(struct worker *worker, bool closed)
-{
-	worker->lid_closed = closed;
-	worker->lid_doubts = 0;
-	lock(worker);
-	if (closed)
-		post_clear(worker->post);
-	else
-		worker->post->held[0] = '\0';
-	floor_changed(worker->line);
-	unlock(worker);
-}
-
-static enum status look_at_lid(struct worker *worker, struct error *err)
-{
-	bool closed = false;
-
-	TRY(sequencer_read_lid(worker->parts.sequencer, &closed, err));
-	if (closed == worker->lid_closed)
-		worker->lid_doubts = 0;
-	else if (++worker->lid_doubts >= LID_STEADY_LOOKS)
-		move_lid(worker, closed);
-	return STATUS_OK;
 }
 
 static int64_t clock_lead_ms(const struct worker *worker)
@@ -264,7 +129,8 @@ static bool begin_if_loaded(struct worker *worker)
 
 	lock(worker);
 
-	const bool loaded = worker->lid_closed && worker->lid_doubts == 0 && !post->abort &&
+	const bool loaded = worker->attendant.lid_closed && worker->attendant.lid_doubts == 0 &&
+			    !post->abort &&
 			    (!post->held[0] || strcmp(post->held, post->order.serial) == 0);
 
 	if (loaded) {
@@ -278,8 +144,8 @@ static bool begin_if_loaded(struct worker *worker)
 
 static enum status await_lid(struct worker *worker, struct error *err)
 {
-	if (!worker->ready)
-		TRY(connect_fixture(worker, err));
+	if (!worker->attendant.ready)
+		TRY(attendant_connect(&worker->attendant, err));
 	for (unsigned looks = 0;; looks++) {
 		const char *reason = on_abort_reason(worker);
 
@@ -287,7 +153,7 @@ static enum status await_lid(struct worker *worker, struct error *err)
 			return FAILURE(err, STATUS_ABORTED, "%s", reason);
 		if (worker->parts.sim && looks == LOADING_LOOKS)
 			sim_insert_board(worker->parts.sim, worker->post->order.serial);
-		TRY(look_at_lid(worker, err));
+		TRY(attendant_look_at_lid(&worker->attendant, err));
 		if (begin_if_loaded(worker))
 			return STATUS_OK;
 		host_wait_us(&worker->parts.host, LID_LOOK_MS * INT64_C(1000));
@@ -301,7 +167,7 @@ static void unload_simulator(struct worker *worker)
 		return;
 	sim_insert_board(worker->parts.sim, worker->post->order.serial);
 	sim_remove_board(worker->parts.sim);
-	move_lid(worker, false);
+	attendant_move_lid(&worker->attendant, false);
 }
 
 static bool add_fault(struct worker *worker, const char *fault, struct error *err)
@@ -319,8 +185,8 @@ static void plant_faults(struct worker *worker, const struct planted *planted)
 	worker->simulation.fault_count = worker->standing_faults;
 	for (size_t i = 0; i < planted->count; i++) {
 		if (!add_fault(worker, planted->faults[i], &err))
-			announce(worker, BULLETIN_WARNING, "not_planted", "not planted: %s",
-				 err.message);
+			post_announce(worker->line, worker->post, BULLETIN_WARNING, "not_planted",
+				      "not planted: %s", err.message);
 	}
 }
 
@@ -330,10 +196,10 @@ static enum status test_board(struct worker *worker, struct result *result, stru
 	const struct run_hooks hooks = { worker, on_abort_reason, on_progress };
 	const struct run_label label = result->label;
 
-	set_lamps(worker, LAMPS_OFF);
+	attendant_set_lamps(&worker->attendant, LAMPS_OFF);
 	if (order->obstacle.message[0])
 		return FAILURE(err, STATUS_STATION, "%s", order->obstacle.message);
-	if (store_late(worker, err) != STATUS_OK) {
+	if (attendant_store_late(&worker->attendant, err) != STATUS_OK) {
 		error_prefix(err, "an earlier result is still unstored");
 		return STATUS_STATION;
 	}
@@ -401,19 +267,15 @@ static void learn_from(struct worker *worker, const struct result *result)
 	const char *violation = socket_violation(worker->socket);
 
 	if (violation && !worker->violation_told) {
-		announce(worker, BULLETIN_WARNING, "violation",
-			 "warning: the simulator saw a violation: %s", violation);
+		post_announce(worker->line, worker->post, BULLETIN_WARNING, "violation",
+			      "warning: the simulator saw a violation: %s", violation);
 		worker->violation_told = true;
 	}
 	for (enum step_id id = 0; result->verdict == VERDICT_PASS && id < STEP_COUNT; id++)
 		worker->step_weights[id] = fmax(result->record->step_seconds[id], 0);
-	if (result->record && result->record->stop != STATUS_STATION) {
-		worker->ready = true;
-		set_trouble(worker, "");
-	} else if (result->verdict != VERDICT_ABORTED) {
-		worker->ready = false;
-		worker->retry_at_ms = steady_clock_ms() + RETRY_MS;
-	}
+	if (result->record || result->verdict == VERDICT_ERROR)
+		attendant_set_ready(&worker->attendant,
+				    result->record && result->record->stop != STATUS_STATION);
 }
 
 static void carry_out_order(struct worker *worker)
@@ -449,7 +311,7 @@ static void carry_out_order(struct worker *worker)
 	json_decref(object);
 	/* Commands run in the order of their boards, and a slow one holds the socket up. */
 	courier_await(&worker->courier);
-	set_lamps(worker, lamps_for(result.verdict));
+	attendant_set_lamps(&worker->attendant, lamps_for(result.verdict));
 	publish(worker, &result, json);
 	if (status == STATUS_ABORTED)
 		free(json);
@@ -457,56 +319,20 @@ static void carry_out_order(struct worker *worker)
 		courier_send(&worker->courier, json);
 }
 
-static enum lamps lamps_due(const struct post *post)
-{
-	return post->view.state == SOCKET_DONE ? lamps_for(post->view.last.verdict) : LAMPS_OFF;
-}
-
-/* Minds the fixture between boards. False once the line has stopped. */
-static bool await_order(struct worker *worker)
-{
-	const bool has_lid = worker->plan->pins[PIN_PRESENT].wired && !worker->parts.sim;
-	struct line *line = worker->line;
-	struct post *post = worker->post;
-	struct error err;
-
-	for (;;) {
-		const bool watching = has_lid && worker->ready;
-
-		lock(worker);
-		if (!post_is_busy(post) && !line->stop_reason[0] &&
-		    lamps_due(post) == worker->lamps)
-			floor_sleep(line, &post->called,
-				    steady_clock_ms() + (watching ? LID_LOOK_MS : RETRY_MS));
-
-		const bool busy = post_is_busy(post);
-		const bool stopped = line->stop_reason[0] != '\0';
-		const enum lamps lamps = lamps_due(post);
-
-		unlock(worker);
-		if (busy || stopped)
-			return busy;
-		set_lamps(worker, lamps);
-		recover(worker);
-		if (watching && look_at_lid(worker, &err) != STATUS_OK)
-			lose_fixture(worker, &err);
-	}
-}
-
 static void *work(void *context)
 {
 	struct worker *worker = context;
 	struct error err;
 
-	while (await_order(worker))
+	while (attendant_await_order(&worker->attendant))
 		carry_out_order(worker);
 	/* Should the lamp not answer, opening the adapter afresh puts it out. */
-	if (worker->lamps != LAMPS_OFF)
-		(void)!connect_fixture(worker, &err);
-	if (store_late(worker, &err) != STATUS_OK) {
-		announce(worker, BULLETIN_WARNING, "unstored",
-			 "run %s stays unfinished, so test that board again: %s",
-			 socket_unstored(worker->socket)->run, err.message);
+	if (worker->attendant.lamps != LAMPS_OFF)
+		(void)!attendant_connect(&worker->attendant, &err);
+	if (attendant_store_late(&worker->attendant, &err) != STATUS_OK) {
+		post_announce(worker->line, worker->post, BULLETIN_WARNING, "unstored",
+			      "run %s stays unfinished, so test that board again: %s",
+			      socket_unstored(worker->socket)->run, err.message);
 	}
 	courier_await(&worker->courier);
 	lock(worker);
@@ -547,7 +373,6 @@ enum status worker_open(struct line *line, size_t index, struct worker **worker,
 		.index = index,
 		.plan = plan,
 		.courier = { .line = line, .plan = plan },
-		.ready = true,
 		.leds = malloc(plan->led_count + 1),
 	};
 	if (!fresh->leds)
@@ -561,12 +386,18 @@ enum status worker_open(struct line *line, size_t index, struct worker **worker,
 	if (index == 0)
 		socket_tap(fresh->socket, setup->taps);
 	fresh->parts = socket_parts(fresh->socket);
+	fresh->attendant =
+		(struct attendant){ .line = line, .post = fresh->post, .socket = fresh->socket };
 	return STATUS_OK;
 }
 
 enum status worker_start(struct worker *worker, struct error *err)
 {
-	(void)!connect_fixture(worker, err);
+	const bool connects = !worker->line->setup.one_board;
+
+	attendant_set_ready(&worker->attendant, connects);
+	if (connects)
+		(void)!attendant_connect(&worker->attendant, err);
 	worker->running = true;
 
 	const int code = pthread_create(&worker->thread, NULL, work, worker);

@@ -136,7 +136,7 @@ def test_a_log_that_nobody_reads_neither_holds_up_a_run_nor_loses_a_line(station
     assert len(whole) > 65536, "it must overfill a pipe"
     process = station.start(*words)
     wait_until(lambda: station.runs() == [("SN1", "PASS")] * 2)
-    assert station.finish(process).stderr == whole
+    assert station.finish(process).stderr.split("ledstation: warning: SN1 has already")[0] == whole
 
 
 @pytest.mark.parametrize("words, cause", [

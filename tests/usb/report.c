@@ -24,8 +24,10 @@ static json_t *true_board(const struct site *site)
 {
 	const struct sim *sim = site->sim;
 
-	return json_pack("{ss? sb sb sf sI so}", "violation", sim_violation(sim), "powered",
-			 sim_board_powered(sim), "back_fed", sim_board_back_fed(sim), "current_ma",
+	return json_pack("{ss? sb sb sb sb sf sI so}", "violation", sim_violation(sim), "powered",
+			 sim_board_powered(sim), "back_fed", sim_board_back_fed(sim), "pass_lamp",
+			 sim_pin_asserted(sim, PIN_PASS_LAMP), "fail_lamp",
+			 sim_pin_asserted(sim, PIN_FAIL_LAMP), "current_ma",
 			 sim_board_current_ma(sim), "overcurrent_us",
 			 (json_int_t)sim_overcurrent_us(sim), "leds", true_leds(site));
 }

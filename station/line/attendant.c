@@ -1,0 +1,159 @@
+#include "line/attendant.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* The lid has moved once that many looks agree, which outlasts a contact's bounce. */
+#define LID_STEADY_LOOKS 5
+
+#define RETRY_MS 1000
+
+static void set_trouble(const struct attendant *attendant, const char *text)
+{
+	struct socket_view *view = &attendant->post->view;
+
+	pthread_mutex_lock(&attendant->line->lock);
+	if (strcmp(view->trouble, text) != 0) {
+		snprintf(view->trouble, sizeof(view->trouble), "%s", text);
+		floor_changed(attendant->line);
+	}
+	pthread_mutex_unlock(&attendant->line->lock);
+}
+
+void attendant_set_ready(struct attendant *attendant, bool ready)
+{
+	attendant->ready = ready;
+	attendant->retry_at_ms = steady_clock_ms() + RETRY_MS;
+	if (ready)
+		set_trouble(attendant, "");
+}
+
+static void lose_fixture(struct attendant *attendant, const struct error *err)
+{
+	if (attendant->ready) {
+		post_announce(attendant->line, attendant->post, BULLETIN_WARNING, "not_ready",
+			      "the fixture is not ready, and will be tried again: %s",
+			      err->message);
+	}
+	attendant_set_ready(attendant, false);
+	set_trouble(attendant, err->message);
+}
+
+enum status attendant_connect(struct attendant *attendant, struct error *err)
+{
+	const enum status status = socket_connect(attendant->socket, err);
+
+	attendant->lamps = LAMPS_OFF;
+	if (status == STATUS_OK)
+		attendant_set_ready(attendant, true);
+	else
+		lose_fixture(attendant, err);
+	return status;
+}
+
+enum status attendant_store_late(struct attendant *attendant, struct error *err)
+{
+	const struct run_ticket *unstored = socket_unstored(attendant->socket);
+
+	if (!unstored)
+		return STATUS_OK;
+	TRY(socket_store(attendant->socket, err));
+	post_announce(attendant->line, attendant->post, BULLETIN_NEWS, "stored_late",
+		      "the result of run %s, which was shown as an error, is stored after all",
+		      unstored->run);
+	return STATUS_OK;
+}
+
+static void recover(struct attendant *attendant)
+{
+	struct error err;
+
+	if (attendant->ready || steady_clock_ms() < attendant->retry_at_ms)
+		return;
+	if (attendant_connect(attendant, &err) == STATUS_OK &&
+	    attendant_store_late(attendant, &err) != STATUS_OK) {
+		attendant_set_ready(attendant, false);
+		set_trouble(attendant, err.message);
+	}
+}
+
+void attendant_set_lamps(struct attendant *attendant, enum lamps lamps)
+{
+	struct error err;
+
+	if (lamps == attendant->lamps)
+		return;
+	attendant->lamps = lamps;
+	if (sequencer_set_lamps(socket_parts(attendant->socket).sequencer, lamps, &err) !=
+	    STATUS_OK)
+		lose_fixture(attendant, &err);
+}
+
+enum lamps lamps_for(enum verdict verdict)
+{
+	if (verdict == VERDICT_PASS)
+		return LAMPS_PASS;
+	return verdict == VERDICT_FAIL ? LAMPS_FAIL : LAMPS_OFF;
+}
+
+/* Once the lid has been open, what it closes on is another board. */
+void attendant_move_lid(struct attendant *attendant, bool closed)
+{
+	attendant->lid_closed = closed;
+	attendant->lid_doubts = 0;
+	pthread_mutex_lock(&attendant->line->lock);
+	if (closed)
+		post_clear(attendant->post);
+	else
+		attendant->post->held[0] = '\0';
+	floor_changed(attendant->line);
+	pthread_mutex_unlock(&attendant->line->lock);
+}
+
+enum status attendant_look_at_lid(struct attendant *attendant, struct error *err)
+{
+	bool closed = false;
+
+	TRY(sequencer_read_lid(socket_parts(attendant->socket).sequencer, &closed, err));
+	if (closed == attendant->lid_closed)
+		attendant->lid_doubts = 0;
+	else if (++attendant->lid_doubts >= LID_STEADY_LOOKS)
+		attendant_move_lid(attendant, closed);
+	return STATUS_OK;
+}
+
+static enum lamps lamps_due(const struct post *post)
+{
+	return post->view.state == SOCKET_DONE ? lamps_for(post->view.last.verdict) : LAMPS_OFF;
+}
+
+bool attendant_await_order(struct attendant *attendant)
+{
+	const bool has_lid = attendant->post->view.plan->pins[PIN_PRESENT].wired &&
+			     !socket_parts(attendant->socket).sim;
+	struct line *line = attendant->line;
+	struct post *post = attendant->post;
+	struct error err;
+
+	for (;;) {
+		const bool watching = has_lid && attendant->ready;
+
+		pthread_mutex_lock(&attendant->line->lock);
+		if (!post_is_busy(post) && !line->stop_reason[0] &&
+		    lamps_due(post) == attendant->lamps)
+			floor_sleep(line, &post->called,
+				    steady_clock_ms() + (watching ? LID_LOOK_MS : RETRY_MS));
+
+		const bool busy = post_is_busy(post);
+		const bool stopped = line->stop_reason[0] != '\0';
+		const enum lamps lamps = lamps_due(post);
+
+		pthread_mutex_unlock(&attendant->line->lock);
+		if (busy || stopped)
+			return busy;
+		attendant_set_lamps(attendant, lamps);
+		recover(attendant);
+		if (watching && attendant_look_at_lid(attendant, &err) != STATUS_OK)
+			lose_fixture(attendant, &err);
+	}
+}
