@@ -209,6 +209,7 @@ static void withdraw_step(struct record *record, enum step_id step)
 		if (measure_info(id)->step == step)
 			record_forget(record, id);
 	}
+	record->calibrated &= step != STEP_CALIBRATE;
 	for (size_t i = 0; i < record->plan->led_count; i++) {
 		struct led_result *led = &record->leds[i];
 

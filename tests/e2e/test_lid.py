@@ -114,8 +114,8 @@ def test_a_signal_in_mid_step_keeps_the_readings_so_far(station, terminal, name)
     terminal.expect("1 aborted")
     station.finish(process, 4)
     site.assert_left_safe()
-    assert station.query("SELECT verdict, stop_reason FROM runs") == [
-        ("ABORTED", f"stopped by {name}")]
+    assert station.query("SELECT verdict, stop_reason, stop_step IS NULL FROM runs") == [
+        ("ABORTED", f"stopped by {name}", 0)]
     assert station.query("SELECT count(current_ma) FROM led_results") == [(48,)]
 
 

@@ -27,7 +27,7 @@ def sockets(station, *fixtures):
 
 def slow(station):
     """A test that takes far longer than any here waits, so that it is running when looked at."""
-    station.edit("fixtures/boards/strip.ini", "[board]", "[board]\nstartup = 5 s")
+    station.edit("fixtures/boards/strip.ini", "[chip U1]", "[breath]\nloops = 500\n[chip U1]")
     return "strip"
 
 

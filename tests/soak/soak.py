@@ -27,7 +27,8 @@ class Shop:
         self.db = self.folder / "soak.db"
         (self.folder / "boards").mkdir(parents=True)
         board = (ROOT / "fixtures/boards/bench.ini").read_text()
-        (self.folder / "boards/bench.ini").write_text(board.replace("reference.csv", "few.csv"))
+        (self.folder / "boards/bench.ini").write_text(
+            board.replace("reference.csv", "few.csv") + "control = 12:16\n")
         (self.folder / "boards/few.csv").write_text(
             "chip,sw,cs\n" + "".join(f"U1,1,{cs + 1}\n" for cs in range(LEDS)))
         fixture = (ROOT / "fixtures/bench.ini").read_text()
