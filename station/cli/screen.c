@@ -200,7 +200,7 @@ static int tiles_across(struct box box, int count)
 static void draw_tiles(struct canvas *canvas, struct box box, const struct line_view *view)
 {
 	const int count = (int)view->socket_count;
-const int across = tiles_across(box, count);
+	const int across = tiles_across(box, count);
 	const int down = (count - 1) / across + 1;
 	const int rows = down > 0 && box.rows >= down ? box.rows / down : 1;
 	const int pitch = (box.columns + 1) / across;

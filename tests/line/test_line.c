@@ -100,10 +100,10 @@ static void a_retest_adds_no_first_pass_and_moves_the_verdict(void)
 
 	shop_open(&shop);
 	REQUIRE(line_plant(shop.line, &fault, 1, &err) == STATUS_OK);
-CHECK(test_in(&shop, "A", "1") == VERDICT_FAIL, "it was not planted");
-CHECK(test_in(&shop, "A", "1") == VERDICT_PASS, "the retest failed");
-CHECK(test_in(&shop, "B", "1") == VERDICT_PASS, "B failed in socket 1");
-CHECK(test_in(&shop, "B", "2") == VERDICT_PASS, "B failed in socket 2");
+	CHECK(test_in(&shop, "A", "1") == VERDICT_FAIL, "it was not planted");
+	CHECK(test_in(&shop, "A", "1") == VERDICT_PASS, "the retest failed");
+	CHECK(test_in(&shop, "B", "1") == VERDICT_PASS, "B failed in socket 1");
+	CHECK(test_in(&shop, "B", "2") == VERDICT_PASS, "B failed in socket 2");
 
 	struct line_view *view = line_look(shop.line);
 
