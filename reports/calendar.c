@@ -1,5 +1,7 @@
 #include "reports/calendar.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -73,6 +75,32 @@ int64_t calendar_start_ms(const struct calendar *calendar, int64_t day)
 	return within_s * 1000;
 }
 
+/* A date with its year last is never taken, or a script would work only from the 13th. */
+static enum status refuse_date(const char *text, struct error *err)
+{
+	char first[3];
+	char second[3];
+	char year[5];
+	char more;
+
+	if (sscanf(text, "%2[0-9]%*1[-./]%2[0-9]%*1[-./]%4[0-9]%c", first, second, year, &more) ==
+		    3 &&
+	    strlen(year) == 4) {
+		const long a = strtol(first, NULL, 10);
+		const long b = strtol(second, NULL, 10);
+
+		if (a >= 1 && a <= 12 && b >= 1 && b <= 12 && a != b)
+			return FAILURE(err, STATUS_INPUT,
+				       "'%s' is ambiguous, as the day or the month may come first: "
+				       "write YYYY-MM-DD, %s-%02ld-%02ld or %s-%02ld-%02ld",
+				       text, year, b, a, year, a, b);
+	}
+	return FAILURE(
+		err, STATUS_INPUT,
+		"'%s' is not a day of the calendar written as YYYY-MM-DD, such as 2025-03-31",
+		text);
+}
+
 enum status day_parse(const char *text, int64_t *day, struct error *err)
 {
 	struct tm parts = { 0 };
@@ -83,8 +111,7 @@ enum status day_parse(const char *text, int64_t *day, struct error *err)
 		if (parts.tm_year >= 0 && strcmp(day_date(*day).text, text) == 0)
 			return STATUS_OK;
 	}
-	return FAILURE(err, STATUS_INPUT, "'%s' is not a date: write YYYY-MM-DD, as in 2025-03-31",
-		       text);
+	return refuse_date(text, err);
 }
 
 int64_t day_monday(int64_t day)

@@ -48,6 +48,11 @@ static int64_t big_endian(const uint8_t *bytes, size_t size)
 	return (int64_t)value;
 }
 
+static bool is_offset(int64_t offset_s)
+{
+	return llabs(offset_s) <= ZONE_MAX_OFFSET_S;
+}
+
 /* Returns where the block at `start` ends, or 0 if there is no whole and sound one. */
 static size_t read_block(struct zone *zone, size_t start, size_t size, size_t time_bytes)
 {
@@ -84,6 +89,9 @@ static size_t read_block(struct zone *zone, size_t start, size_t size, size_t ti
 	zone->types = zone->type_of + zone->count;
 	for (size_t i = 0; i < zone->count; i++)
 		if (zone->type_of[i] >= counts[TYPES])
+			return 0;
+	for (size_t i = 0; i < counts[TYPES]; i++)
+		if (!is_offset(big_endian(zone->types + i * TYPE_BYTES, 4)))
 			return 0;
 	return end;
 }
@@ -166,7 +174,7 @@ static bool read_file(struct zone *zone, const char *name)
 
 	if (rule)
 		read_rule(zone, (char *)zone->bytes + rule);
-	return rule != 0;
+	return rule != 0 && is_offset(zone->winter_s) && is_offset(zone->summer_s);
 }
 
 enum status zone_load(const char *name, struct zone **zone, struct error *err)

@@ -6,6 +6,9 @@
 
 #include "base/error.h"
 
+/* RFC 8536 keeps offsets within this. */
+#define ZONE_MAX_OFFSET_S (26 * INT64_C(3600))
+
 struct zone;
 
 /* `name` is such as "Europe/Berlin". An unknown one is STATUS_INPUT. */

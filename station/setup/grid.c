@@ -7,6 +7,8 @@
 
 #include "setup/text.h"
 
+#define FULL_WIDTH_FIRST 0xFF01U
+
 struct splitter {
 	struct grid *grid;
 	struct grid_record record; /* the one being read */
@@ -25,6 +27,25 @@ static void *grow(void *items, size_t count, size_t *room, size_t size)
 	if (items)
 		*room = 2 * count + 64;
 	return items;
+}
+
+/* Chinese and Japanese keyboards type ASCII in full-width forms, which look much the same. */
+static void narrow(char *cell)
+{
+	char *out = cell;
+
+	while (*cell) {
+		uint32_t code;
+
+		if (*cell == '\xEF' && utf8_decode(cell, strnlen(cell, 3), &code) == 3 &&
+		    code >= FULL_WIDTH_FIRST && code <= FULL_WIDTH_FIRST + ('~' - '!')) {
+			*out++ = (char)(code - FULL_WIDTH_FIRST + '!');
+			cell += 3;
+		} else {
+			*out++ = *cell++;
+		}
+	}
+	*out = '\0';
 }
 
 static void on_cell(void *bytes, size_t size, void *context)
@@ -50,6 +71,7 @@ static void on_cell(void *bytes, size_t size, void *context)
 	}
 	cell[size] = '\0';
 	splitter->free_letters += size + 1;
+	narrow(cell);
 	cell = text_trim(cell);
 	grid->cells = cells;
 	grid->cells[grid->cell_count++] = cell;

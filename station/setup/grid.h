@@ -24,7 +24,7 @@ struct grid {
 	char delimiter;
 	struct grid_record *records;
 	size_t record_count;
-	const char **cells; /* trimmed, with line breaks as spaces */
+	const char **cells; /* trimmed, with line breaks as spaces and full-width forms as ASCII */
 	size_t cell_count;
 	char *letters;
 	unsigned line;

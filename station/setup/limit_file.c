@@ -86,6 +86,16 @@ static enum status read_unit(const struct reader *reader, const struct measure *
 		       measure->percent ? "%" : "");
 }
 
+/*
+ * In much of Europe a spreadsheet takes 5.5 for the 5th of May, and may save it as a count of days
+ * since 1900. As an upper limit that would pass anything. Only small units run to such numbers.
+ */
+static bool is_day_count(const char *text, struct unit unit)
+{
+	return unit.exponent >= 0 && unit.dimension != DIMENSION_LUX && strlen(text) == 5 &&
+	       strspn(text, "0123456789") == 5 && *text >= '4' && *text <= '6';
+}
+
 /* No other cell settles what 1,250 means here: a misread limit ships bad boards. */
 static enum status read_bound(const struct reader *reader, enum column column, struct unit given,
 			      struct unit wanted, double *bound, struct error *err)
@@ -94,6 +104,12 @@ static enum status read_bound(const struct reader *reader, enum column column, s
 	const char *text = cell(reader, column);
 
 	*bound = NAN;
+	if (is_day_count(text, given))
+		return FAILURE(
+			err, STATUS_INPUT,
+			"%s: %s looks like a number that a spreadsheet has made a date; format "
+			"the cell as a number and type it again",
+			columns[column].name, text);
 	if (!*text || quantity_convert(text, doubt, given, wanted, bound, err) == STATUS_OK)
 		return STATUS_OK;
 	error_prefix(err, "%s", columns[column].name);

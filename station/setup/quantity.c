@@ -298,13 +298,17 @@ enum status quantity_parse(const char *text, const char *unit, double *value, st
 struct quantity_text quantity_format(double value, const char *unit)
 {
 	static const char *const letters[] = { "u", "m", "", "k", "M" };
+	/* mHz would be read back as MHz, and MA as mA. */
+	const bool hertz = strcmp(unit, "Hz") == 0;
+	const size_t lowest = hertz ? 2 : 0;
+	const size_t highest = hertz || strcmp(unit, "ohm") == 0 ? 4 : 3;
 	struct quantity_text out;
 	size_t letter = 2;
 	char *comma;
 
-	for (; fabs(value) >= 1000 && letter + 1 < COUNT_OF(letters); letter++)
+	for (; fabs(value) >= 1000 && letter < highest; letter++)
 		value /= 1000;
-	for (; fabs(value) < 1 && value != 0 && letter > 0; letter--)
+	for (; fabs(value) < 1 && value != 0 && letter > lowest; letter--)
 		value *= 1000;
 	snprintf(out.text, sizeof(out.text), "%g %s%s", value, letters[letter], unit);
 	comma = strchr(out.text, ',');

@@ -1,11 +1,14 @@
 /* Serial numbers, and the pattern that a board file sets for them. */
 #include <locale.h>
+#include <math.h>
 #include <regex.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "setup/draft.h"
 
 #define MAX_PATTERN_BYTES 1024
+#define MAX_PATTERN_COPIES 2000
 
 /* POSIX takes the leftmost and longest match, so it finds the whole serial if that matches. */
 static enum status match_here(const char *pattern, const char *serial, bool *matches,
@@ -45,6 +48,59 @@ static enum status match(const char *pattern, const char *serial, bool *matches,
 	return status;
 }
 
+/* The last character of the bracket expression that opens there. */
+static const char *bracket_end(const char *at)
+{
+	at += at[1] == '^' ? 2 : 1;
+	at += *at == ']';
+	while (*at && *at != ']') {
+		const char *class_end = at[0] == '[' && at[1] == ':' ? strstr(at, ":]") : NULL;
+
+		at = class_end ? class_end + 2 : at + 1;
+	}
+	return *at ? at : at - 1;
+}
+
+/* How often the repeat that begins there has its subject copied. */
+static double repeat_copies(const char *at)
+{
+	char *end;
+
+	if (*at != '{')
+		return *at == '+' ? 2 : 1;
+
+	const double least = (double)strtoul(at + 1, &end, 10);
+
+	return fmax(least + 1, *end == ',' ? (double)strtoul(end + 1, NULL, 10) : 0);
+}
+
+/* regcomp() writes each repeat out, so (a{999}){999} or a+++++ would take all the memory there is.
+ */
+static bool repeats_too_much(const char *pattern)
+{
+	double group_starts[MAX_PATTERN_BYTES];
+	size_t depth = 0;
+	double total = 0;
+	double last = 0; /* the size of what a repeat here would apply to */
+
+	for (const char *at = pattern; *at && total <= MAX_PATTERN_COPIES; at++) {
+		if (*at == '(') {
+			group_starts[depth++] = total++;
+		} else if (*at == ')' && depth > 0) {
+			last = total - group_starts[--depth];
+		} else if (strchr("{+*?", *at)) {
+			total += last * (repeat_copies(at) - 1);
+			last *= repeat_copies(at);
+			at += *at == '{' && strchr(at, '}') ? strcspn(at, "}") : 0;
+		} else {
+			at = *at == '[' ? bracket_end(at) : at + (*at == '\\' && at[1]);
+			last = 1;
+			total++;
+		}
+	}
+	return total > MAX_PATTERN_COPIES;
+}
+
 enum status key_serial_pattern(const struct key_input *in, struct error *err)
 {
 	bool matches;
@@ -52,6 +108,11 @@ enum status key_serial_pattern(const struct key_input *in, struct error *err)
 	if (strlen(in->text) > MAX_PATTERN_BYTES)
 		return FAILURE(err, STATUS_INPUT, "it is longer than the limit of %d bytes",
 			       MAX_PATTERN_BYTES);
+	if (repeats_too_much(in->text))
+		return FAILURE(
+			err, STATUS_INPUT,
+			"with its repeats written out it is longer than the limit of %d characters",
+			MAX_PATTERN_COPIES);
 	/* regcomp() would take \d for the letter d. */
 	for (const char *at = strchr(in->text, '\\'); at && at[1]; at = strchr(at + 2, '\\')) {
 		if (strchr("dDAZz123456789", at[1]))

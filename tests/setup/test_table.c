@@ -48,6 +48,7 @@ static void reads_tables_as_people_save_them(void)
 		SAMPLE("sw,value\r\r\n1,2\r\r\n", "2:1||2 "),
 		SAMPLE("\xFF\xFEs\0w\0\t\0v\0a\0l\0u\0e\0\n\0z\0\t\0\xA9\x03", "2:z||\u03A9 "),
 		SAMPLE("\0s\0w\0,\0v\0a\0l\0u\0e\0\n\0z\0,\0y", "2:z||y "),
+		SAMPLE("sw,value,colour\n\uFF13,2\uFF0E5,\uFF52ed\uFF61\n", "2:3|red\uFF61|2.5 "),
 		SAMPLE("sw;value\n1;2,5\n", "2:1||2,5 "),
 		SAMPLE("sep=;\nsw;value;a,b,c,d\n1;2,5;\n", "3:1||2,5 "),
 		SAMPLE("Map, rev B\n\n,,\nsw;value\n\n;\n1;2\n", "7:1||2 "),
