@@ -5,6 +5,8 @@
 # make campaign   10,000 simulated boards with and without defects
 # make bench      every benchmark of docs/performance.md
 # make lint       clang-format, clang-tidy, shellcheck, flake8, eslint and tsc
+# make fuzz       libFuzzer on each parser; TARGETS="files scan" SECONDS=600 chooses
+# make install, uninstall, deb   see docs/install.md
 # make tidy FILES="a.c b.c"   clang-tidy on those files alone
 #
 # demo, test, sanitize and lint first install the packages that they lack. WERROR=1 makes warnings
@@ -25,14 +27,14 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 
 SOURCES := $(wildcard station/*/*.c db/*.c reports/*.c reports/*/*.c)
 WEB := station/panel/web
-ASSETS := $(wildcard db/*.sql db/*/*.sql reports/*.css reports/*.html) \
+ASSETS := $(wildcard db/*.sql db/*/*.sql reports/*.css reports/*.html station/cli/templates/*) \
 	$(filter-out %.ts,$(wildcard $(WEB)/*))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(ASSETS:%=$(BUILD)/assets/%.o)
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 SUITES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/test_*.c))
 END_TO_END := $(wildcard tests/e2e/test_*.py)
 
-C_FILES := $(wildcard station/*.c tests/*/*.c) $(SOURCES)
+C_FILES := $(wildcard station/*.c package/*.c tests/*/*.c) $(SOURCES)
 HEADERS := $(wildcard station/*/*.h db/*.h reports/*.h reports/*/*.h tests/*/*.h)
 SHELL_FILES = $(shell grep -ls '^.!/bin/sh' scripts/* .ci/run)
 PYTHON_FILES := $(wildcard scripts/*.py tests/*/*.py)
@@ -103,6 +105,8 @@ include tests/usb/usb.mk
 include tests/soak/soak.mk
 include $(wildcard tests/bench/*.mk)
 include tests/campaign/campaign.mk
+include tests/fuzz/fuzz.mk
+include package/package.mk
 
 # Lint
 

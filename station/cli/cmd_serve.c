@@ -1,18 +1,17 @@
 #include <errno.h>
-#include <libgen.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "cli/command.h"
+#include "cli/examples.h"
 #include "cli/scanner.h"
 #include "cli/shift.h"
 #include "cli/terminal.h"
 #include "panel/server.h"
 
 #define USUAL_PORT 8733
-#define EXAMPLE "fixtures/reference.ini"
 #define TOKEN_VARIABLE "LEDSTATION_TOKEN"
 
 /* How often an unplugged scanner is looked for. */
@@ -28,27 +27,6 @@ struct service {
 	int64_t listened_ms;
 	char token[TOKEN_MAX_BYTES + 3]; /* with room for a line end, and to notice any more */
 };
-
-/* Beside the program, as it is built or installed, or else in the working folder. */
-static enum status find_example(char path[PATH_MAX], struct error *err)
-{
-	char program[PATH_MAX] = "";
-	const char *folder = realpath("/proc/self/exe", program) ? dirname(program) : ".";
-	const char *const places[][2] = {
-		{ folder, "/../" },
-		{ folder, "/../share/ledstation/" },
-		{ ".", "/" },
-	};
-
-	for (size_t i = 0; i < COUNT_OF(places); i++) {
-		char guess[PATH_MAX + 64];
-
-		snprintf(guess, sizeof(guess), "%s%s" EXAMPLE, places[i][0], places[i][1]);
-		if (realpath(guess, path))
-			return STATUS_OK;
-	}
-	return FAILURE(err, STATUS_INPUT, "there is no " EXAMPLE " to try; give --fixture FILE");
-}
 
 static enum status read_token_file(struct service *service, const char *path, struct error *err)
 {
@@ -179,7 +157,7 @@ static enum status serve_example(const struct arguments *given, struct error *er
 	if (!option_given(given, OPTION_SIMULATE))
 		return FAILURE(err, STATUS_INPUT,
 			       "serve needs --fixture FILE, or --simulate to try it");
-	TRY(find_example(path, err));
+	TRY(example_find(path, err));
 	say("trying the example %s", path);
 	arguments.options[OPTION_FIXTURE] = (struct words){ (const char *[]){ path }, 1 };
 	return serve(&arguments, err);

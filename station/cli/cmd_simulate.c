@@ -5,6 +5,7 @@
 
 #include "cli/bench.h"
 #include "cli/command.h"
+#include "cli/examples.h"
 #include "cli/review.h"
 #include "cli/terminal.h"
 #include "db/sql.h"
@@ -13,7 +14,6 @@
 #include "study/history.h"
 #include "study/tighten.h"
 
-#define EXAMPLE "fixtures/reference.ini"
 #define DAY_MS INT64_C(86400000)
 
 /* The change of limits. */
@@ -30,32 +30,13 @@ struct production {
 	struct progress progress;
 };
 
-/* In the working folder, or in the source tree that the program was built in. */
-static enum status find_example(char path[PATH_MAX], struct error *err)
-{
-	char program[PATH_MAX - sizeof("/../" EXAMPLE)] = "";
-	char *slash = readlink("/proc/self/exe", program, sizeof(program) - 1) > 0
-			      ? strrchr(program, '/')
-			      : NULL;
-
-	snprintf(path, PATH_MAX, EXAMPLE);
-	if (access(path, F_OK) != 0 && slash) {
-		*slash = '\0';
-		snprintf(path, PATH_MAX, "%s/../" EXAMPLE, program);
-	}
-	if (access(path, F_OK) == 0)
-		return STATUS_OK;
-	return FAILURE(err, STATUS_INPUT,
-		       "simulate needs --fixture FILE, as the example " EXAMPLE " is not here");
-}
-
 static enum status read_plans(struct production *production, const char *path, struct error *err)
 {
 	struct remarks remarks = { 0 };
 	char example[PATH_MAX];
 
 	if (!path)
-		TRY(find_example(example, err));
+		TRY(example_find(example, err));
 
 	const enum status status =
 		review_fixture(path ? path : example, &production->plan, &remarks, err);
@@ -220,9 +201,10 @@ static int run(const struct arguments *arguments, const char *operand)
 const struct command command_simulate = {
 	.name = "simulate",
 	.summary = "Fill a database with a simulated production history",
-	.details = "Boards are tested on three copies of the fixture (else of " EXAMPLE "),\n"
-		   "over working days that end yesterday, or with --to. Standard error says what\n"
-		   "was planted. A database of real runs is refused.\n",
+	.details =
+		"Boards are tested on three copies of the fixture (else of " EXAMPLE_FIXTURE "),\n"
+		"over working days that end yesterday, or with --to. Standard error says what\n"
+		"was planted. A database of real runs is refused.\n",
 	.example = "simulate --boards 40 --seed 1",
 	.options = OPTION_BIT(OPTION_BOARDS) | OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_DB) |
 		   OPTION_BIT(OPTION_SEED) | OPTION_BIT(OPTION_TO),

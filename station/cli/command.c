@@ -9,9 +9,9 @@
 #include "setup/names.h"
 
 static const struct command *const commands[] = {
-	&command_test,     &command_line,   &command_serve,  &command_repair, &command_check,
-	&command_doctor,   &command_study,  &command_report, &command_export, &command_calibration,
-	&command_simulate, &command_backup, &command_sync,
+	&command_test,        &command_line,     &command_serve,  &command_repair, &command_init,
+	&command_check,       &command_doctor,   &command_study,  &command_report, &command_export,
+	&command_calibration, &command_simulate, &command_backup, &command_sync,
 };
 
 const struct command *command_at(size_t index)
@@ -101,7 +101,7 @@ static int fail_usage(const struct command *command, enum status status, const s
 	const int code = conclude(status, err);
 
 	if (command)
-		fprintf(stderr, "Example: ledstation %s\n", command->example);
+		help_print_example(stderr, "Example: ", command);
 	fprintf(stderr, "See \"ledstation %s%s--help\".\n", command ? command->name : "",
 		command ? " " : "");
 	return code;

@@ -27,6 +27,7 @@ extern const struct command command_test;
 extern const struct command command_line;
 extern const struct command command_serve;
 extern const struct command command_repair;
+extern const struct command command_init;
 extern const struct command command_check;
 extern const struct command command_doctor;
 extern const struct command command_study;

@@ -1,5 +1,8 @@
 #include "cli/help.h"
 
+#include <string.h>
+
+#include "cli/examples.h"
 #include "sim/sim.h"
 
 #define TERM_WIDTH 22
@@ -8,6 +11,18 @@
 static void print_meaning(FILE *out, int used, const char *meaning)
 {
 	fprintf(out, "%*s%s\n", used < TERM_WIDTH ? TERM_WIDTH - used : 1, "", meaning);
+}
+
+void help_print_example(FILE *out, const char *lead, const struct command *command)
+{
+	const char *rest = command->example;
+	char prefix[PATH_MAX];
+
+	examples_locate(prefix);
+	fprintf(out, "%sledstation ", lead);
+	for (const char *at; (at = strstr(rest, " " EXAMPLES)); rest = at + 1)
+		fprintf(out, "%.*s %s", (int)(at - rest), rest, prefix);
+	fprintf(out, "%s\n", rest);
 }
 
 static void print_overview(FILE *out)
@@ -24,13 +39,13 @@ static void print_overview(FILE *out)
 
 		print_meaning(out, used, command->summary);
 	}
-	fprintf(out,
-		"\nExit codes: 0 PASS or success, 1 FAIL (the board), 2 bad input,\n"
-		"3 ERROR (the station), 4 ABORTED.\n\n"
-		"Example, with no hardware:\n  ledstation %s\n\n"
-		"\"ledstation COMMAND --help\" lists a command's options; --version shows the "
-		"version.\n",
-		command_test.example);
+	fputs("\nExit codes: 0 PASS or success, 1 FAIL (the board), 2 bad input,\n"
+	      "3 ERROR (the station), 4 ABORTED.\n",
+	      out);
+	help_print_example(out, "\nExample, with no hardware:\n  ", &command_test);
+	fputs("\n\"ledstation COMMAND --help\" lists a command's options; --version shows the "
+	      "version.\n",
+	      out);
 }
 
 static void print_usage(FILE *out, const struct command *command)
@@ -81,5 +96,5 @@ void help_print(FILE *out, const struct command *command)
 	}
 	if (command->options & OPTION_BIT(OPTION_FAULT))
 		print_faults(out);
-	fprintf(out, "\nExample:\n  ledstation %s\n", command->example);
+	help_print_example(out, "\nExample:\n  ", command);
 }

@@ -91,6 +91,10 @@ class Station:
     def line(self, scans, *words, fixture="bench"):
         return self.run("line", *self.simulated(fixture), *words, scans=scans)
 
+    def commands(self):
+        listed = self.run("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
+        return [line.split()[0] for line in listed.splitlines()]
+
     def export(self, *words):
         return list(csv.DictReader(io.StringIO(self.run("export", *words).stdout)))
 

@@ -6,17 +6,14 @@ import shlex
 
 import pytest
 
-COMMANDS = ["test", "line", "serve", "repair", "check", "doctor", "study", "report", "export",
-            "calibration", "simulate", "backup", "sync"]
 REFERENCE = "--fixture fixtures/reference.ini"
 SIMULATED = f"{REFERENCE} --simulate"
 
 
 def test_the_example_in_each_commands_help_works(station):
-    overview = station.run("--help").stdout
-    assert re.findall(r"^  (\w+) .*  [A-Z]", overview, re.MULTILINE) == COMMANDS
+    assert {"test", "line", "simulate"} < set(station.commands())
     station.test("CAL0001", fixture="calibrated")
-    for command in COMMANDS:
+    for command in station.commands():
         example = station.run(command, "--help").stdout.split("Example:\n")[1]
         program, *words = shlex.split(example)
         assert (program, words[0]) == ("ledstation", command)
@@ -59,7 +56,9 @@ def test_options_may_come_before_the_command(station):
     ("test SN1 --fixture absent.ini --simulate", "absent.ini"),
     ("report SN1", "no database"),
     ("export yeild", "yield"),
-    ("export runs --from 1/2/2026", "YYYY-MM-DD"),
+    ("export runs --from 1/2/2026", "month may come first: write YYYY-MM-DD, 2026-02-01 or"),
+    ("report --to 03.04.2026", "ambiguous"),
+    ("export runs --to 2026-02-30", "not a day of the calendar"),
 ])
 def test_bad_usage_is_exit_2_and_makes_no_database(station, words, cause):
     done = station.run(*shlex.split(words), code=2, scans=b"SN1\n")
