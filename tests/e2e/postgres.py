@@ -1,10 +1,12 @@
 """A throwaway PostgreSQL on a Unix socket in a temporary folder, and runs in bulk to send to it."""
 
 import contextlib
+import ctypes
 import glob
 import itertools
 import os
 import shutil
+import signal
 import sqlite3
 import subprocess
 import tempfile
@@ -12,8 +14,10 @@ import uuid
 from pathlib import Path
 
 import psycopg2
+from conftest import wait_until
 
 PASSWORD = "hunter2-of-the-station"
+PR_SET_PDEATHSIG = 1
 RUN_TABLES = "reading chip_setting finding step_time attachment run_trim".split()
 
 
@@ -22,26 +26,37 @@ def programs():
     return Path(found).resolve().parent
 
 
+def end_with_parent():
+    """Even a test run that is killed leaves no server behind."""
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGQUIT)
+
+
 class Cluster:
     """`admin` needs no password. `station` does, and owns each database but no more."""
 
     def __init__(self, folder, durable):
         self.folder = folder
         self.durable = durable
+        self.process = None
         self.names = (f"factory{number}" for number in itertools.count())
         # PostgreSQL refuses to run as root.
         self.account = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
         if self.account:
             shutil.chown(folder, "nobody")
 
-    def call(self, program, *words, check=True):
+    def launch(self, program, *words):
         env = {name: value for name, value in os.environ.items() if not name.startswith("PG")}
-        done = subprocess.run([programs() / program, "-D", "data", *words], cwd=self.folder,
-                              env=env, capture_output=True, text=True, **self.account)
-        assert not check or done.returncode == 0, done.stdout + done.stderr
+        with open(self.folder / "log", "a") as log:
+            return subprocess.Popen([programs() / program, "-D", "data", *words], cwd=self.folder,
+                                    env=env, stdout=log, stderr=log, preexec_fn=end_with_parent,
+                                    **self.account)
+
+    def log(self):
+        return (self.folder / "log").read_text()
 
     def create(self):
-        self.call("initdb", "-U", "admin", "-E", "UTF8", "--no-locale", "--no-sync")
+        initdb = self.launch("initdb", "-U", "admin", "-E", "UTF8", "--no-locale", "--no-sync")
+        assert initdb.wait() == 0, self.log()
         (self.folder / "data/pg_hba.conf").write_text(
             "local all admin trust\nlocal all all scram-sha-256\n")
         with open(self.folder / "data/postgresql.conf", "a") as settings:
@@ -50,12 +65,20 @@ class Cluster:
         self.start()
         Database(self, "postgres").query(f"CREATE ROLE station LOGIN PASSWORD '{PASSWORD}'")
 
+    def is_ready(self):
+        assert self.process.poll() is None, self.log()
+        with contextlib.suppress(psycopg2.OperationalError):
+            return Database(self, "postgres").query("SELECT 1")
+
     def start(self):
-        self.call("pg_ctl", "start", "--wait", "--log", "log")
+        self.process = self.launch("postgres")
+        wait_until(self.is_ready)
 
     def crash(self):
         """Ends it with no checkpoint, so that the next start has to recover."""
-        self.call("pg_ctl", "stop", "--wait", "--mode", "immediate", check=False)
+        if self.process:
+            self.process.send_signal(signal.SIGQUIT)
+            self.process.wait()
 
     def new_database(self, options=""):
         name = next(self.names)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import select
 import signal
 import socket
 import sqlite3
@@ -9,7 +10,7 @@ from collections import Counter
 from datetime import datetime, timezone
 
 import pytest
-from conftest import faults, wait_until
+from conftest import DEADLINE_S, faults, wait_until
 from postgres import PASSWORD, multiply_first_run, throwaway_cluster
 from samples import NEWEST, read_views, unpack
 
@@ -61,6 +62,11 @@ def check_holds_exactly(server, *paths):
         for views in stations:
             expected |= views[name]
         assert not list(rows - expected)[:1] + list(expected - rows)[:1], name
+
+
+def next_line(stream):
+    assert select.select([stream], [], [], DEADLINE_S)[0], "it said nothing"
+    return stream.readline()
 
 
 def runs_sent(done):
@@ -120,15 +126,15 @@ def test_the_sender_is_ended_midway(station, server, backlog, stop, code):
 
 def test_the_server_crashes_midway_and_follow_carries_on(station, server, backlog):
     with roadblock(server, station, 80) as await_senders:
-        follower = station.start("sync", server.url, "--follow")
+        follower = station.start("sync", server.url, "--follow", bufsize=0)
         await_senders()
         once = station.start("sync", server.url)
         await_senders(2)
         server.cluster.crash()
     try:
         assert "lost the server" in station.finish(once, 3).stderr
-        assert b"lost the server" in follower.stderr.readline()
-        assert b"trying again in 2 s" in follower.stderr.readline()
+        assert b"lost the server" in next_line(follower.stderr)
+        assert b"trying again in 2 s" in next_line(follower.stderr)
         board(station, "B2")
     finally:
         server.cluster.start()
@@ -161,10 +167,10 @@ def test_follow_sends_a_run_that_finishes_after_later_ones(station, server):
     slow = station.start("test", "SLOW", *station.simulated(), "--pace=real")
     wait_until(lambda: len(station.runs()) == 2)
     slow.send_signal(signal.SIGSTOP)
-    follower = station.start("sync", server.url, "--follow")
-    assert follower.stdout.readline() == b"sent 1 run\n"
+    follower = station.start("sync", server.url, "--follow", bufsize=0)
+    assert next_line(follower.stdout) == b"sent 1 run\n"
     board(station, "B2")
-    assert follower.stdout.readline() == b"sent 1 run\n"
+    assert next_line(follower.stdout) == b"sent 1 run\n"
     assert server.count("runs WHERE serial = 'SLOW'") == 0
     slow.terminate()
     slow.send_signal(signal.SIGCONT)
@@ -186,8 +192,8 @@ def test_a_restored_file_reuses_ids_for_other_things(station, server):
     station.run("backup", "early.db")
     work("B2")
     station.run("backup", "lost.db")
-    follower = station.start("sync", server.url, "--follow")
-    assert follower.stdout.readline().startswith(b"sent 2 runs")
+    follower = station.start("sync", server.url, "--follow", bufsize=0)
+    assert next_line(follower.stdout).startswith(b"sent 2 runs")
     with station.connect() as live, sqlite3.connect(station.folder / "early.db") as early:
         early.backup(live)
     work("B3")
