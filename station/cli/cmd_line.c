@@ -11,10 +11,6 @@
 #include "cli/terminal.h"
 
 #define REDRAW_MS 100
-#define REPLUG_MS 500
-
-/* After so long without reading, a scan that is found may be of a board that has gone. */
-#define STALE_MS 2000
 
 /* How far a list may run ahead of a slow socket's result. The line keeps them all. */
 #define MOST_UNSHOWN (LINE_KEPT_RESULTS / 2)
@@ -33,8 +29,6 @@ struct desk {
 	bool has_screen;
 	struct screen screen;
 	int64_t drawn_ms;
-	int64_t listened_ms;
-	int64_t replug_at_ms;
 	const char *alarm; /* for the screen, or NULL */
 	struct terminal_signals events;
 	uint64_t unshown[MOST_UNSHOWN]; /* jobs, oldest first */
@@ -47,13 +41,6 @@ static void make_way(struct desk *desk)
 	screen_leave(&desk->screen);
 	progress_erase(&desk->shift.bench.progress);
 	desk->drawn_ms = 0;
-}
-
-static void raise_alarm(struct desk *desk, const char *alarm)
-{
-	make_way(desk);
-	say("%s", alarm);
-	desk->alarm = alarm;
 }
 
 /* Standard output gets no line for a scan that was withdrawn while it waited for the lid. */
@@ -103,8 +90,6 @@ static void submit(struct desk *desk, struct scanner *scanner)
 		say("%s", answer.text);
 	if (answer.kind == ANSWER_REFUSED && desk->live && is_terminal(stderr))
 		fputc('\a', stderr);
-	if (!desk->scanners[SOURCE_PORT].port || desk->scanners[SOURCE_PORT].fd >= 0)
-		desk->alarm = NULL;
 }
 
 static void tell(struct desk *desk, const struct line_view *view)
@@ -125,28 +110,13 @@ static void tell(struct desk *desk, const struct line_view *view)
 static void mind_port(struct desk *desk)
 {
 	struct scanner *scanner = &desk->scanners[SOURCE_PORT];
-	struct error ignored;
+	const char *news = scanner_mind_port(scanner);
 
-	if (!scanner->port || scanner->fd >= 0 || steady_clock_ms() < desk->replug_at_ms)
-		return;
-	if (!desk->replug_at_ms)
-		raise_alarm(desk, "the scanner is unplugged; plug it in again");
-	desk->replug_at_ms = steady_clock_ms() + REPLUG_MS;
-	if (scanner_open_port(scanner, scanner->port, &ignored) != STATUS_OK)
+	if (!news)
 		return;
 	make_way(desk);
-	say("the scanner is back");
-	desk->alarm = NULL;
-	desk->replug_at_ms = 0;
-}
-
-static void drop_stale_scans(struct desk *desk)
-{
-	for (enum source i = 0; i < SCANNER_COUNT; i++) {
-		if (scanner_discard(&desk->scanners[i]))
-			raise_alarm(desk,
-				    "scan refused: it came while the line was held up; scan again");
-	}
+	say("%s", news);
+	desk->alarm = scanner->fd < 0 ? news : NULL;
 }
 
 /* With every board off, and the terminal as it was found. */
@@ -157,7 +127,8 @@ static void suspend(struct desk *desk)
 	terminal_signals_suspend(&desk->events);
 	scanner_set_raw(&desk->scanners[SOURCE_INPUT], true);
 	signals_hold_suspension(true);
-	drop_stale_scans(desk);
+	for (enum source i = 0; i < SCANNER_COUNT; i++)
+		scanner_discard(&desk->scanners[i], desk->shift.line);
 }
 
 /* A list is read only as fast as it is tested. */
@@ -184,18 +155,8 @@ static enum status listen_once(struct desk *desk, const struct line_view *view, 
 	line_drain(desk->shift.line);
 	if (terminal_signals_read(&desk->events))
 		make_way(desk);
-
-	const bool stale = desk->live && steady_clock_ms() - desk->listened_ms > STALE_MS;
-
-	desk->listened_ms = steady_clock_ms();
-	if (stale) {
-		drop_stale_scans(desk);
-		return STATUS_OK;
-	}
-	for (enum source i = 0; i < SCANNER_COUNT && !signals_pending_reason(); i++) {
-		if (sources[i].revents)
-			TRY(scanner_read(&desk->scanners[i], err));
-	}
+	for (enum source i = 0; i < SCANNER_COUNT && !signals_pending_reason(); i++)
+		TRY(scanner_listen(&desk->scanners[i], sources[i].revents, desk->shift.line, err));
 	return STATUS_OK;
 }
 
@@ -271,7 +232,6 @@ static enum status desk_open(struct desk *desk, struct error *err)
 	TRY(terminal_signals_open(&desk->events, err));
 	if (desk->live && !desk->has_screen)
 		say("ready for scans");
-	desk->listened_ms = steady_clock_ms();
 	return STATUS_OK;
 }
 

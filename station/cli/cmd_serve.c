@@ -14,17 +14,13 @@
 #define USUAL_PORT 8733
 #define TOKEN_VARIABLE "LEDSTATION_TOKEN"
 
-/* How often an unplugged scanner is looked for. */
-#define LOOK_MS 500
-
-/* After so long without reading, a scan that is found may be of a board that has gone. */
-#define HELD_UP_MS 2000
+/* How often the scanner is seen to when nothing happens. */
+#define LOOK_MS 250
 
 struct service {
 	struct shift shift;
 	struct panel *panel;
 	struct scanner scanner;
-	int64_t listened_ms;
 	char token[TOKEN_MAX_BYTES + 3]; /* with room for a line end, and to notice any more */
 };
 
@@ -82,29 +78,21 @@ static enum status service_open(struct service *service, struct error *err)
 	TRY(panel_start(service->panel, shift->line, &shift->setup, err));
 	say("open this address in a browser; Ctrl-C stops the station");
 	puts(panel_url(service->panel));
-	service->listened_ms = steady_clock_ms();
 	return stream_flush(stdout, "standard output", err);
 }
 
 static enum status mind_scanner(struct service *service, bool readable, struct error *err)
 {
 	struct scanner *scanner = &service->scanner;
-	const bool held_up = steady_clock_ms() - service->listened_ms > HELD_UP_MS;
-	struct error ignored;
 
-	service->listened_ms = steady_clock_ms();
-	if (scanner->fd < 0) {
-		if (scanner_open_port(scanner, scanner->port, &ignored) == STATUS_OK)
-			say("the scanner is back");
-	} else if (held_up && scanner_discard(scanner)) {
-		say("scan refused: it came while the line was held up; scan again");
-	} else if (readable) {
-		TRY(scanner_read(scanner, err));
-		if (scanner->whole)
-			scanner_submit(scanner, service->shift.line);
-		if (scanner->fd < 0)
-			say("the scanner is unplugged; plug it in again");
-	}
+	TRY(scanner_listen(scanner, readable, service->shift.line, err));
+	if (scanner->whole)
+		scanner_submit(scanner, service->shift.line);
+
+	const char *news = scanner_mind_port(scanner);
+
+	if (news)
+		say("%s", news);
 	panel_tell_scanner_lost(service->panel, scanner->fd < 0);
 	return STATUS_OK;
 }

@@ -6,9 +6,11 @@
 #include <unistd.h>
 
 #include "line/scanner_port.h"
+#include "line/socket.h"
 
 #define CONTROL(letter) ((letter)&0x1F)
 #define DELETE 0x7F
+#define REPLUG_MS 500
 
 void scanner_open_input(struct scanner *scanner)
 {
@@ -23,6 +25,21 @@ enum status scanner_open_port(struct scanner *scanner, const char *port, struct 
 	TRY(scanner_port_open(port, &fd, err));
 	scanner->fd = fd;
 	return STATUS_OK;
+}
+
+const char *scanner_mind_port(struct scanner *scanner)
+{
+	struct error ignored;
+
+	if (!scanner->port || scanner->fd >= 0 || steady_clock_ms() < scanner->replug_at_ms)
+		return NULL;
+
+	const bool just_gone = scanner->replug_at_ms == 0;
+
+	if (!just_gone && scanner_open_port(scanner, scanner->port, &ignored) == STATUS_OK)
+		return "the scanner is back";
+	scanner->replug_at_ms = steady_clock_ms() + REPLUG_MS;
+	return just_gone ? "the scanner is unplugged; plug it in again" : NULL;
 }
 
 void scanner_set_raw(struct scanner *scanner, bool raw)
@@ -94,7 +111,7 @@ static void end_input(struct scanner *scanner)
 }
 
 /* One byte at a time, so that a line that is stopped leaves the later scans unread. */
-enum status scanner_read(struct scanner *scanner, struct error *err)
+static enum status read_byte(struct scanner *scanner, struct error *err)
 {
 	char byte;
 
@@ -114,6 +131,20 @@ enum status scanner_read(struct scanner *scanner, struct error *err)
 	return STATUS_OK;
 }
 
+enum status scanner_listen(struct scanner *scanner, bool readable, struct line *line,
+			   struct error *err)
+{
+	const int64_t now_ms = steady_clock_ms();
+	const bool held_up = scanner->listened_ms && now_ms - scanner->listened_ms > SCAN_FRESH_MS;
+
+	scanner->listened_ms = now_ms;
+	if (held_up && is_live(scanner))
+		scanner_discard(scanner, line);
+	else if (readable)
+		return read_byte(scanner, err);
+	return STATUS_OK;
+}
+
 struct line_answer scanner_submit(struct scanner *scanner, struct line *line)
 {
 	const struct line_scan scan = {
@@ -130,14 +161,14 @@ struct line_answer scanner_submit(struct scanner *scanner, struct line *line)
 	return answer;
 }
 
-bool scanner_discard(struct scanner *scanner)
+void scanner_discard(struct scanner *scanner, struct line *line)
 {
 	int unread = 0;
 
 	if (!is_live(scanner) || ioctl(scanner->fd, FIONREAD, &unread) != 0 || unread == 0)
-		return false;
+		return;
 	tcflush(scanner->fd, TCIFLUSH);
 	scanner->scan.size = 0;
 	scanner->whole = false;
-	return true;
+	line_submit(line, &(struct line_scan){ .source = SCAN_LATE });
 }

@@ -341,6 +341,11 @@ static void take_scan(struct dispatch *dispatch, const struct line_scan *given)
 
 	if (given->socket && !want_socket(dispatch, given->socket))
 		return;
+	if (given->source == SCAN_LATE) {
+		answer(dispatch, ANSWER_REFUSED, "late",
+		       "it came while the line was held up; scan again");
+		return;
+	}
 	if (given->size <= SCAN_MAX_BYTES)
 		memcpy(scan.text, given->bytes, given->size);
 	if (scan_take(&scan, &text, &err) != STATUS_OK)

@@ -52,10 +52,14 @@ void line_stop(struct line *line, const char *reason);
 /* Stops it, if need be, and releases the adapters. */
 void line_close(struct line *line);
 
+/* A scan that has waited for longer than this is late. */
+#define SCAN_FRESH_MS 2000
+
 enum scan_source {
 	SCAN_LIVE,   /* a person's: refused if it is a double scan or no socket is free */
 	SCAN_LISTED, /* from a list: answered ANSWER_LATER until its turn has come */
 	SCAN_SERIAL, /* a program's: a bare serial, not decoded, and refused if no socket is free */
+	SCAN_LATE,   /* held up, so that its board may have gone: refused without being read */
 };
 
 struct line_scan {

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "line/socket.h"
 #include "panel/routes.h"
 #include "panel/state.h"
 
@@ -56,7 +57,9 @@ static bool stream_await_event(struct stream *stream)
 		if (line_wait(site->line, stream->version, BEAT_MS - COALESCE_MS) ==
 			    stream->version &&
 		    site->scanner_lost == stream->scanner_lost)
-			return stream_load(stream, "beat", json_object());
+			return stream_load(
+				stream, "beat",
+				json_pack("{s:I}", "clock_ms", (json_int_t)steady_clock_ms()));
 	}
 	stream->scanner_lost = site->scanner_lost;
 	return stream_load(stream, "state", state_to_json(site, &stream->version));

@@ -10,6 +10,9 @@
 
 #define WAIT_MAX_S 300
 
+/* The page scans with a clock that is up to this old: SILENCE_MS in web/feed.js. */
+#define HEARD_MAX_MS 2000
+
 enum MHD_Result serve_state(const struct request *request)
 {
 	uint64_t version;
@@ -62,6 +65,14 @@ static enum status read_socket(const json_t *json, struct socket_name *name, str
 	return STATUS_OK;
 }
 
+/* A request waits in the kernel for as long as the station hangs, and only the caller knows. */
+static bool is_late(json_int_t heard_ms)
+{
+	const int64_t now_ms = steady_clock_ms();
+
+	return heard_ms > now_ms || heard_ms < now_ms - HEARD_MAX_MS - SCAN_FRESH_MS;
+}
+
 /* Offers the line that member of the body. */
 static enum status submit(const struct request *request, const char *member,
 			  enum scan_source source, struct line_answer *answer, struct error *err)
@@ -69,11 +80,14 @@ static enum status submit(const struct request *request, const char *member,
 	struct line_scan scan = { .source = source };
 	struct socket_name name;
 	json_t *socket = NULL;
+	json_int_t heard_ms = steady_clock_ms();
 
-	TRY(request_unpack(request, err, "{s:s%, s?o}", member, &scan.bytes, &scan.size, "socket",
-			   &socket));
+	TRY(request_unpack(request, err, "{s:s%, s?o, s?I}", member, &scan.bytes, &scan.size,
+			   "socket", &socket, "heard_ms", &heard_ms));
 	TRY(read_socket(socket, &name, err));
 	scan.socket = name.text;
+	if (is_late(heard_ms))
+		scan.source = SCAN_LATE;
 	*answer = line_submit(request->site->line, &scan);
 	return STATUS_OK;
 }

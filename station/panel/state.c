@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "line/socket.h"
+
 static json_t *json_from_count(uint64_t count)
 {
 	return json_integer((json_int_t)count);
@@ -174,6 +176,7 @@ static json_t *view_to_json(const struct line_view *view, bool scanner_lost)
 		bulletins = json_push(bulletins, bulletin_to_json(&view->bulletins[i]));
 
 	const struct json_member members[] = {
+		{ "clock_ms", json_integer(steady_clock_ms()) },
 		{ "stopped", json_boolean(view->stopped) },
 		{ "scanner_lost", json_boolean(scanner_lost) },
 		{ "operator", json_unless_empty(view->operator_name) },

@@ -1,5 +1,6 @@
 """The panel as an operator sees it, in headless Chromium. $SCREENSHOTS names a folder for some."""
 
+import contextlib
 import csv
 import os
 import shutil
@@ -165,6 +166,21 @@ def test_a_station_that_hangs_or_dies_leaves_no_pass(station, browser):
     Served(station, port=served.port).test("SN3")
     browser.expect(".verdict", "PASS")
     assert browser.text(".tile .serial") == "SN3"
+
+
+def test_a_lost_scan_takes_down_a_pass_that_the_page_had_not_seen(station, browser):
+    served = Served(station)
+    served.test("SN1")
+    with contextlib.ExitStack() as stack:
+        for _ in range(16):
+            stack.enter_context(served.open("/api/events"))
+        browser.open(served)
+        browser.expect("#outage", "Too many screens")
+        browser.type("SN2", ENTER)
+    browser.expect(".verdict", "Ready")
+    browser.expect("#message", "too late")
+    browser.operate(served)
+    assert station.runs() == [("SN1", "PASS")]
 
 
 @pytest.mark.parametrize("count", [2, 4, 6])

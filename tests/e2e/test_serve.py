@@ -7,6 +7,7 @@ import pty
 import re
 import signal
 import socket
+import time
 
 import pytest
 from conftest import ROOT, repairs, wait_until
@@ -81,6 +82,31 @@ def test_a_serial_scanner_starts_tests_and_is_missed_when_unplugged(station):
     os.close(scanner)
     wait_until(lambda: served.call("/api/state")["scanner_lost"])
     served.stop()
+    os.close(port)
+
+
+@pytest.mark.parametrize("by_port", [True, False])
+def test_a_scan_that_waited_out_a_hang_is_refused_and_takes_the_pass_down(station, by_port):
+    scanner, port = pty.openpty()
+    served = Served(station, "--scanner", os.ttyname(port))
+    served.test("SN1")
+    scan = {"scan": "SN2", "heard_ms": served.call("/api/state")["clock_ms"]}
+    served.process.send_signal(signal.SIGSTOP)
+    os.waitpid(served.process.pid, os.WUNTRACED)
+    with contextlib.closing(served.connect()) as connection:
+        if by_port:
+            os.write(scanner, b"SN2\r")
+        else:
+            connection.request("POST", "/api/scan", json.dumps(scan),
+                               {"Content-Type": "application/json"})
+        time.sleep(4.1)
+        served.process.send_signal(signal.SIGCONT)
+        wait_until(lambda: served.call("/api/state")["tally"]["refused"])
+    state = served.call("/api/state")
+    assert (state["bulletins"][0]["code"], state["sockets"][0]["state"]) == ("late", "idle")
+    served.stop()
+    assert station.runs() == [("SN1", "PASS")]
+    os.close(scanner)
     os.close(port)
 
 

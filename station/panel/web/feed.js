@@ -8,6 +8,7 @@ const RETRY_MS = 500;
 /**
  * @typedef {object} Listener
  * @property {(layout: Layout) => void} layout first on each connection
+ * @property {(clockMs: number) => void} clock the station's, with each state and beat
  * @property {(state: State) => void} state
  * @property {(why: "lost" | "crowded" | "connecting") => void} outage lasts until the next state
  */
@@ -33,7 +34,9 @@ async function listen(listener, connection) {
       pending = events.pop() || "";
       for (const event of events) {
         const [name, data] = event.split("\n").map((line) => line.slice(line.indexOf(" ") + 1));
-        if (name === "layout" || name === "state") listener[name](JSON.parse(data));
+        const content = JSON.parse(data);
+        if (name !== "layout") listener.clock(content.clock_ms);
+        if (name === "layout" || name === "state") listener[name](content);
       }
     }
   } finally {

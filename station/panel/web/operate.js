@@ -25,6 +25,10 @@ let lastJob = 0;
 let mishap = null;
 /** The board of a scan that was lost may lie under the PASS of one of the jobs up to this. */
 let doubtedJob = 0;
+/** A scan was lost in this outage, and the station has yet to be told. */
+let lossUntold = false;
+/** The station's clock, as last heard. By it the station knows a scan that was held up. */
+let heardMs = 0;
 /** Scans must arrive in order: a socket's label comes before its board's. */
 let outbox = Promise.resolve();
 
@@ -35,15 +39,18 @@ let outbox = Promise.resolve();
 function noteMishap(code, details) {
   mishap = { kind: "refusal", code, text: details, at_ms: Date.now(), after_job: lastJob };
   if (code === "not_sent") doubtedJob = lastJob;
+  if (code === "not_sent" && !state) lossUntold = true;
   draw();
 }
 
-/** @param {string} scan */
-async function sendScan(scan) {
-  // Sent to a station that hangs, it would start a test at some later time.
+/**
+ * @param {string} scan
+ * @param {number} heardThenMs 0 is late for sure
+ */
+async function sendScan(scan, heardThenMs) {
   if (!state) return noteMishap("not_sent", scan);
   try {
-    await post("/api/scan", { scan });
+    await post("/api/scan", { scan, heard_ms: heardThenMs });
     mishap = null;
     draw();
   } catch (error) {
@@ -55,8 +62,11 @@ async function sendScan(scan) {
 
 /** @param {string} scan */
 function submitScan(scan) {
+  const heardThenMs = heardMs;
+
   closeDialogs();
-  outbox = outbox.then(() => sendScan(scan));
+  if (state) outbox = outbox.then(() => sendScan(scan, heardThenMs));
+  else noteMishap("not_sent", scan);
 }
 
 /** @param {number} socket */
@@ -173,7 +183,15 @@ function onState(fresh) {
   if (fresh.stopped) return onOutage("lost");
   state = fresh;
   lastJob = fresh.last_job;
+  if (lossUntold) tellOfLoss();
   draw();
+}
+
+/** The station refuses a late scan, and so takes the PASS down for a reload and other screens. */
+function tellOfLoss() {
+  lossUntold = false;
+  noteMishap("not_sent", mishap ? mishap.text : ""); // boards may have passed unseen meanwhile
+  outbox = outbox.then(() => sendScan("", 0));
 }
 
 /** @param {string} why */
@@ -209,7 +227,12 @@ async function start() {
   // The browser may keep this page as it is, and show it again on "back".
   addEventListener("pagehide", () => onOutage("connecting"));
   draw();
-  await follow({ layout: onLayout, state: onState, outage: onOutage });
+  await follow({
+    layout: onLayout,
+    clock: (clockMs) => { heardMs = clockMs; },
+    state: onState,
+    outage: onOutage,
+  });
 }
 
 start();
