@@ -100,18 +100,23 @@ static size_t closeness(const char *word, const char *keyword, bool partial)
 {
 	struct folded typed;
 	struct folded known;
-	size_t distance;
-	size_t shared;
 
 	if (!fold(word, &typed) || !fold(keyword, &known))
 		return SIZE_MAX;
-	distance = edit_distance(&typed, &known);
-	if (distance <= smaller(known.length / 3, 3))
-		return distance;
-	shared = smaller(typed.length, known.length);
+
+	const size_t slips = smaller(known.length / 3, 3);
+	const size_t shared = smaller(typed.length, known.length);
+	const size_t spare = typed.length + known.length - 2 * shared;
+
 	if (partial && shared >= 3 && memcmp(typed.text, known.text, shared) == 0)
-		return distance;
-	return SIZE_MAX;
+		return spare;
+	/* Most cells of a table are asked whether they are a heading, and end here. */
+	if (spare > slips)
+		return SIZE_MAX;
+
+	const size_t distance = edit_distance(&typed, &known);
+
+	return distance <= slips ? distance : SIZE_MAX;
 }
 
 bool keyword_is(const char *word, const char *keyword)

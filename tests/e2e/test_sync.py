@@ -91,6 +91,13 @@ def backlog(station, server):
     multiply_first_run(station.db, 120)
 
 
+def test_the_example_in_the_help_works_with_this_server(station, server):
+    board(station, "B1")
+    _, *words = station.run("sync", "--help").stdout.split("Example:")[1].split()
+    station.start(*(server.url if "://" in word else word for word in words))
+    wait_until(lambda: server.count("pg_views WHERE viewname = 'runs'") and server.count("runs"))
+
+
 def test_three_stations_at_once_on_a_new_server(station, server):
     paths = [station.folder / f"{name}.db" for name in ("north", "south", "east")]
     unpack(NEWEST, paths[0])

@@ -8,11 +8,12 @@ FUZZED := $(filter-out station/bus/usb.c, \
 	$(wildcard $(patsubst %,station/%/*.c,base bus calibration chips sensors setup))) \
 	$(patsubst %,station/line/%.c,barcode gs1 keyboard label notice scan) reports/zone.c
 
+# Tracing comparisons would take most of the time, and the dictionary does its job.
 fuzz:
 	@scripts/packages install build fuzz
 	@$(MAKE) $(AGAIN) $(FUZZ_CHOSEN:%=$(BUILD)/fuzz/fuzz_%) $(BUILD)/fuzz/words \
 		BUILD=$(BUILD)/fuzz CC=clang WERROR= \
-		CFLAGS="-O1 -g -fsanitize=fuzzer-no-link $(SANITIZERS)"
+		CFLAGS="-O2 -g -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp $(SANITIZERS)"
 	@for target in $(FUZZ_CHOSEN); do \
 		mkdir -p $(BUILD)/fuzz/corpus/$$target && \
 		$(BUILD)/fuzz/fuzz_$$target -max_total_time=$(or $(SECONDS),120) -max_len=4096 \

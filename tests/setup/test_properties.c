@@ -40,7 +40,7 @@ static unsigned fact(struct pen *pen, unsigned least, unsigned most)
 
 static size_t style(struct pen *pen, size_t choices)
 {
-	return pen->clean ? 0 : (size_t)(sim_random_next(&pen->style) % choices);
+	return pen->clean || choices < 2 ? 0 : (size_t)(sim_random_next(&pen->style) % choices);
 }
 
 #define ANY(pen, ...)                                                                              \
