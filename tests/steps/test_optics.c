@@ -110,21 +110,29 @@ static void a_faint_glow_is_traced_in_some_room_light(void)
 }
 
 /* The sensor's flag stays up until the conversion on the higher range has ended. */
-static void a_glow_that_overloads_the_lowest_range_is_read_again(void)
+static void an_led_that_overloads_a_low_range_is_read_again(void)
 {
 	for (unsigned seed = 0; seed < 8; seed++) {
 		struct station station;
 		char leds[128];
 
 		station_cook(&station,
-			     &(struct recipe){ .board = GHOSTING,
-					       .chips = CHIP
-					       "part = IS31FL3758\naddress = 0x10\nrows = 0",
-					       .leds = checkerboard(leds, sizeof(leds), 1, 4),
-					       .extra = ZONES("part = opt4001") },
+			     &(struct recipe){
+				     .board = "steps = light",
+				     .chips = "[chip U1]\nbus = board\nresistor = 10k\npart = "
+					      "IS31FL3758\n"
+					      "address = 0x10\nrows = 3\npwm_frequency = 4.1 kHz",
+				     .leds = checkerboard(leds, sizeof(leds), 1, 8),
+				     .extra = ZONES("part = opt4001") },
 			     seed);
-		station_insert(&station, "bridge_cs:U1:2:3:0.8");
-		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "bridge");
+
+		struct sim_quirks quirks = sim_get_quirks(station.sim);
+
+		quirks.opt_time_error = 0.03;
+		quirks.opt_clips_peaks = false;
+		sim_set_quirks(station.sim, &quirks);
+		station_insert(&station, "dim:U1:1:1:0.03");
+		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "dim_led");
 		CHECK(station.record->stop == STATUS_OK, "%s", station.record->reason);
 		station_close(&station);
 	}
@@ -279,7 +287,7 @@ static void the_review_says_what_the_zones_allow(void)
 
 SUITE(TEST(good_boards_read_true_on_every_part), TEST(each_defect_is_told_from_the_others),
       TEST(a_faint_glow_is_traced_in_some_room_light),
-      TEST(a_glow_that_overloads_the_lowest_range_is_read_again),
+      TEST(an_led_that_overloads_a_low_range_is_read_again),
       TEST(the_search_for_a_range_ends_at_any_glow),
       TEST(a_supply_that_sags_is_not_taken_for_dim_leds),
       TEST(the_boards_own_deghost_setting_is_used), TEST(a_row_that_gives_no_light_never_passes),
