@@ -128,11 +128,74 @@ static json_t *chips_to_json(const struct plan *plan)
 			{ "resistor_ohm", json_from_number(chip->resistor_ohm) },
 			{ "gcc", json_integer(chip->gcc) },
 			{ "led_current_ma", json_from_number(current_ma) },
+			{ "tried_on_hardware", json_boolean(chip->part->tried_on_hardware) },
 		};
 
 		list = json_push(list, json_from_members(members, COUNT_OF(members)));
 	}
 	return list;
+}
+
+static json_t *targets_to_json(const struct plan *plan)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < plan->led_count; i++) {
+		if (!plan_is_first_of_colour(plan, i))
+			continue;
+
+		const size_t colour = plan->leds[i].colour;
+		const struct json_member members[] = {
+			{ "colour",
+			  json_from_text(colour == PLAN_NONE ? NULL : plan->colours[colour]) },
+			{ "value", json_from_number(plan->calibration.targets[i]) },
+			{ "unit", json_from_text(plan->calibration.in_lux ? "lux" : "mA") },
+		};
+
+		list = json_push(list, json_from_members(members, COUNT_OF(members)));
+	}
+	return list;
+}
+
+static json_t *white_to_json(const struct plan_calibration *spec)
+{
+	const struct json_member members[] = {
+		{ "x", json_from_number(spec->white_x) },
+		{ "y", json_from_number(spec->white_y) },
+		{ "packages", json_integer((json_int_t)spec->pixel_count) },
+	};
+
+	return json_from_members(members, COUNT_OF(members));
+}
+
+static json_t *eeprom_to_json(const struct plan *plan)
+{
+	const struct json_member members[] = {
+		{ "part", json_from_text(plan->eeprom.part_name) },
+		{ "bus", json_from_text(plan->buses[plan->eeprom.bus].name) },
+		{ "address", json_integer(plan->eeprom.address) },
+		{ "offset", json_integer(plan->eeprom.offset) },
+	};
+
+	return json_from_members(members, COUNT_OF(members));
+}
+
+static json_t *calibration_to_json(const struct plan *plan)
+{
+	const struct plan_calibration *spec = &plan->calibration;
+
+	if (!plan->steps[STEP_CALIBRATE])
+		return json_null();
+
+	const struct json_member members[] = {
+		{ "targets", targets_to_json(plan) },
+		{ "equalise", json_from_text(spec->by_light ? "light" : "current") },
+		{ "max_gcc", json_integer(spec->max_gcc) },
+		{ "white_point", spec->pixel_count > 0 ? white_to_json(spec) : json_null() },
+		{ "eeprom", plan->eeprom.fitted ? eeprom_to_json(plan) : json_null() },
+	};
+
+	return json_from_members(members, COUNT_OF(members));
 }
 
 static json_t *steps_to_json(const struct plan *plan)
@@ -220,6 +283,7 @@ static json_t *contents_to_json(const struct plan *plan)
 		{ "pins", pins_to_json(plan) },
 		{ "sensors", sensors_to_json(plan) },
 		{ "chips", chips_to_json(plan) },
+		{ "calibration", calibration_to_json(plan) },
 		{ "limits", limits_to_json(plan) },
 		{ "rules", rules_to_json(plan) },
 	};

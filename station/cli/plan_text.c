@@ -108,11 +108,8 @@ static void print_calibration(FILE *out, const struct plan *plan)
 	print_heading(out, "Calibration");
 	for (size_t i = 0; i < plan->led_count; i++) {
 		const size_t colour = plan->leds[i].colour;
-		size_t first = 0;
 
-		while (plan->leds[first].colour != colour)
-			first++;
-		if (first == i)
+		if (plan_is_first_of_colour(plan, i))
 			fprintf(out, ROW "%g %s\n",
 				colour == PLAN_NONE ? "target" : plan->colours[colour],
 				spec->targets[i], spec->in_lux ? "lux" : "mA");

@@ -55,3 +55,12 @@ const char *source_name(enum source_id id)
 
 	return names[id];
 }
+
+bool plan_is_first_of_colour(const struct plan *plan, size_t led)
+{
+	size_t first = 0;
+
+	while (plan->leds[first].colour != plan->leds[led].colour)
+		first++;
+	return first == led;
+}

@@ -28,4 +28,7 @@ const char *source_name(enum source_id id);
 const char *protocol_name(enum protocol protocol);
 const char *light_part_name(enum light_part part);
 
+/* Whether that LED stands for its colour, in a list with one entry for each. */
+bool plan_is_first_of_colour(const struct plan *plan, size_t led);
+
 #endif

@@ -1,4 +1,5 @@
 /* What can be said of a plan only by those who will carry it out. */
+#include "chips/part.h"
 #include "diagnosis/coverage.h"
 #include "run/sequencer.h"
 #include "run/wiring.h"
@@ -32,9 +33,37 @@ static void review_safety(const struct plan *plan, struct remarks *remarks)
 	}
 }
 
+static void review_untried_parts(const struct plan *plan, struct remarks *remarks)
+{
+	for (size_t i = 0; i < plan->chip_count; i++) {
+		const struct part *part = plan->chips[i].part;
+		size_t first = 0;
+
+		while (plan->chips[first].part != part)
+			first++;
+		if (first == i && !part->tried_on_hardware)
+			remarks_add(remarks, REMARK_NOTE, (struct origin){ 0 },
+				    "the %s is untried on hardware: go through the checklist in "
+				    "fixture.md before you trust a verdict",
+				    part->name);
+	}
+}
+
+static void review_unused_calibration(const struct plan *plan, struct remarks *remarks)
+{
+	if (plan->steps[STEP_CALIBRATE] || !(plan->calibration.targets || plan->eeprom.fitted))
+		return;
+	remarks_add(remarks, REMARK_WARNING, plan->steps_origin,
+		    "steps: without calibrate, boards pass uncalibrated%s; add it, or remove the "
+		    "sections that only it uses",
+		    plan->eeprom.fitted ? " and their EEPROM keeps whatever it held" : "");
+}
+
 void sequencer_review(const struct plan *plan, struct remarks *remarks)
 {
 	review_safety(plan, remarks);
+	review_untried_parts(plan, remarks);
+	review_unused_calibration(plan, remarks);
 	for (enum step_id id = 0; id < STEP_COUNT; id++) {
 		if (!plan->steps[id])
 			continue;

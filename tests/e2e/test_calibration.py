@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 import re
 import struct
@@ -139,3 +140,28 @@ def test_a_white_point_needs_the_fixture_to_be_calibrated_first(station):
     assert station.query("SELECT measure, count(*) FROM measurements WHERE step = 'calibrate'"
                          " GROUP BY 1") == [
         ("calibrated_current", 48), ("calibrated_light", 48), ("white_error", 1)]
+
+
+def checked(station, fixture="calibrated"):
+    return json.loads(station.run("check", f"--fixture=fixtures/{fixture}.ini", "--json").stdout)
+
+
+def test_check_lists_the_calibration_and_the_untried_parts(station):
+    shrink(station)
+    found = checked(station)
+    calibration = found["plan"]["calibration"]
+    assert {"colour": "red", "value": 2, "unit": "mA"} in calibration.pop("targets")
+    assert calibration == {
+        "equalise": "current", "max_gcc": 255, "white_point": None,
+        "eeprom": {"part": "24C32", "bus": "sensors", "address": 0x50, "offset": 0}}
+    assert re.findall(r"the (\w+) is untried on hardware", " ".join(found["notes"])) == [
+        "IS31FL3733", "IS31FL3758"]
+    white = checked(station, "optical/white")["plan"]["calibration"]
+    assert (white["equalise"], white["white_point"]["x"]) == ("light", 0.3127)
+
+
+def test_a_calibration_that_no_step_makes_is_warned_of(station):
+    station.edit(BOARD, "current, calibrate", "current")
+    found = checked(station)
+    assert found["plan"]["calibration"] is None
+    assert "boards pass uncalibrated and their EEPROM keeps" in found["warnings"][0]
