@@ -139,7 +139,6 @@ static double lag_in_window(const struct plan_monitor *monitor, const struct ape
 static int64_t wait_for_us(const struct plan_monitor *monitor, struct pulse pulse, double lag,
 			   double scans, double residue)
 {
-
 	return (int64_t)ceil(scans * pulse.period_s / (1 - RATE_TOLERANCE) * 1e6) +
 	       (lag > 0 ? aperture_decay_us(monitor, residue / lag) : 0);
 }

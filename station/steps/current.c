@@ -5,7 +5,6 @@
 #include "run/judge.h"
 #include "steps/figure.h"
 #include "steps/meter.h"
-
 #include "steps/step.h"
 
 #define MOST_LEDS (CHIP_MAX_SW * CHIP_MAX_CS)

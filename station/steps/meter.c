@@ -143,7 +143,6 @@ static enum status hand_over(struct meter *meter, const struct aperture *apertur
 {
 	struct rig *rig = meter->rig;
 	const double previous_ma = led[-1].current_ma - meter->idle_ma;
-
 	int64_t changed_us = 0;
 
 	TRY(gate(rig, led->led, true, &changed_us, err));
@@ -166,7 +165,6 @@ static enum status read_relay(struct meter *meter, const struct aperture *apertu
 			      struct error *err)
 {
 	struct rig *rig = meter->rig;
-
 	int64_t changed_us = 0;
 
 	if (count > 1)
