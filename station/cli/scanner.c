@@ -11,6 +11,7 @@
 #define CONTROL(letter) ((letter)&0x1F)
 #define DELETE 0x7F
 #define REPLUG_MS 500
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 void scanner_open_input(struct scanner *scanner)
 {
@@ -110,6 +111,16 @@ static void end_input(struct scanner *scanner)
 	scanner->whole = scanner->scan.size > 0;
 }
 
+/* Spreadsheets start a UTF-8 file with one. */
+static void drop_byte_order_mark(struct scanner *scanner)
+{
+	const size_t size = strlen(BYTE_ORDER_MARK);
+
+	if (!is_live(scanner) && scanner->bytes_read == size && scanner->scan.size == size &&
+	    memcmp(scanner->scan.text, BYTE_ORDER_MARK, size) == 0)
+		scanner->scan.size = 0;
+}
+
 /* One byte at a time, so that a line that is stopped leaves the later scans unread. */
 static enum status read_byte(struct scanner *scanner, struct error *err)
 {
@@ -128,6 +139,8 @@ static enum status read_byte(struct scanner *scanner, struct error *err)
 		end_input(scanner);
 	else if (!scanner->on_terminal || !obey_key(scanner, byte))
 		scanner->whole = scan_add(&scanner->scan, byte);
+	scanner->bytes_read += got > 0;
+	drop_byte_order_mark(scanner);
 	return STATUS_OK;
 }
 

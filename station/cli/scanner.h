@@ -15,6 +15,7 @@ struct scanner {
 	struct termios settings; /* the terminal's, as they were */
 	struct scan scan;        /* as far as it has come */
 	bool whole;
+	uint64_t bytes_read;
 	int64_t listened_ms;  /* 0 before the first time */
 	int64_t replug_at_ms; /* 0 until a port is found to be unplugged */
 };

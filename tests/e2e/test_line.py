@@ -112,3 +112,8 @@ def test_a_stopped_terminal_does_not_hold_up_a_powered_board(station, terminal):
     termios.tcflow(terminal.device, termios.TCOOFF)
     done = station.run("test", "SN1", *station.simulated(), stderr=terminal.device)
     assert verdicts(done)[0] == "PASS SN1"
+
+
+def test_a_list_may_start_with_a_byte_order_mark(station):
+    done = station.line("\ufeffA\r\nB\r\n\ufeffC\r\n".encode())
+    assert verdicts(done) == ["PASS A", "PASS B"] and done.stderr.count("scan refused") == 1
