@@ -122,6 +122,20 @@ enum status attendant_look_at_lid(struct attendant *attendant, struct error *err
 	return STATUS_OK;
 }
 
+static bool can_watch_lid(const struct attendant *attendant)
+{
+	return attendant->post->view.plan->pins[PIN_PRESENT].wired &&
+	       !socket_parts(attendant->socket).sim && attendant->ready;
+}
+
+void attendant_mind_lid(struct attendant *attendant)
+{
+	struct error err;
+
+	if (can_watch_lid(attendant) && attendant_look_at_lid(attendant, &err) != STATUS_OK)
+		lose_fixture(attendant, &err);
+}
+
 static enum lamps lamps_due(const struct post *post)
 {
 	return post->view.state == SOCKET_DONE ? lamps_for(post->view.last.verdict) : LAMPS_OFF;
@@ -129,14 +143,11 @@ static enum lamps lamps_due(const struct post *post)
 
 bool attendant_await_order(struct attendant *attendant)
 {
-	const bool has_lid = attendant->post->view.plan->pins[PIN_PRESENT].wired &&
-			     !socket_parts(attendant->socket).sim;
 	struct line *line = attendant->line;
 	struct post *post = attendant->post;
-	struct error err;
 
 	for (;;) {
-		const bool watching = has_lid && attendant->ready;
+		const bool watching = can_watch_lid(attendant);
 
 		pthread_mutex_lock(&attendant->line->lock);
 		if (!post_is_busy(post) && !line->stop_reason[0] &&
@@ -153,7 +164,6 @@ bool attendant_await_order(struct attendant *attendant)
 			return busy;
 		attendant_set_lamps(attendant, lamps);
 		recover(attendant);
-		if (watching && attendant_look_at_lid(attendant, &err) != STATUS_OK)
-			lose_fixture(attendant, &err);
+		attendant_mind_lid(attendant);
 	}
 }

@@ -38,4 +38,7 @@ void attendant_set_lamps(struct attendant *attendant, enum lamps lamps);
 MUST_CHECK enum status attendant_look_at_lid(struct attendant *attendant, struct error *err);
 void attendant_move_lid(struct attendant *attendant, bool closed);
 
+/* One look, if the fixture is ready and has a real lid. A failure makes it not ready. */
+void attendant_mind_lid(struct attendant *attendant);
+
 #endif

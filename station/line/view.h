@@ -83,7 +83,7 @@ struct bulletin {
 /* Since the line was opened. Golden boards are left out. */
 struct tally {
 	size_t verdicts[VERDICT_ABORTED + 1];
-	size_t first_tries; /* boards that got their first PASS or FAIL ever */
+	size_t first_tries; /* boards that had their first production run ever */
 	size_t first_passes;
 	size_t refused;
 };

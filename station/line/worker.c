@@ -210,18 +210,20 @@ static enum status test_board(struct worker *worker, struct result *result, stru
 	return socket_test(worker->socket, &label, &hooks, result, err);
 }
 
+/* As the reports have it, so an ERROR or an abort is a first try too. */
 static bool is_first_try(const struct worker *worker, const struct result *result)
 {
-	int64_t tries = 0;
+	int64_t first = 0;
 	struct error ignored;
 
-	return sql_get_int(store_sql(worker->parts.store),
-			   "SELECT count(*) FROM run_row WHERE serial = ? AND board = ?"
-			   " AND kind = 'production' AND verdict IN ('PASS', 'FAIL')",
+	return result->ticket.row &&
+	       sql_get_int(store_sql(worker->parts.store),
+			   "SELECT min(attempt) FROM run_row WHERE serial = ? AND board = ?"
+			   " AND kind = 'production'",
 			   SQL_VALUES(sql_text(result->label.serial),
 				      sql_text(worker->plan->board_name)),
-			   &tries, &ignored) == STATUS_OK &&
-	       tries == 1;
+			   &first, &ignored) == STATUS_OK &&
+	       first == result->ticket.attempt;
 }
 
 /* A scan that was withdrawn is no board. */
@@ -235,11 +237,16 @@ static void count_result(struct tally *tally, const struct result *result, bool 
 	tally->first_passes += first_try && result->verdict == VERDICT_PASS;
 }
 
+/* The lid has closed on another board since the test. Only this thread writes `held`. */
+static bool board_was_changed(const struct worker *worker, const struct result *result)
+{
+	return result->record && worker->attendant.lid_closed && !worker->post->held[0];
+}
+
 /* Frees the socket, and with it the order that the result points into. */
 static void publish(struct worker *worker, const struct result *result, const char *json)
 {
-	const bool first_try =
-		lamps_for(result->verdict) != LAMPS_OFF && is_first_try(worker, result);
+	const bool first_try = is_first_try(worker, result);
 	struct line *line = worker->line;
 	struct post *post = worker->post;
 
@@ -257,6 +264,8 @@ static void publish(struct worker *worker, const struct result *result, const ch
 	memcpy(post->leds, worker->leds, worker->plan->led_count);
 	post->view.last = kept->summary;
 	post->view.state = SOCKET_DONE;
+	if (board_was_changed(worker, result))
+		post_clear(post);
 	post->shunned_until_ms = result->verdict == VERDICT_ERROR ? steady_clock_ms() + SHUN_MS : 0;
 	floor_changed(line);
 	unlock(worker);
@@ -310,8 +319,10 @@ static void carry_out_order(struct worker *worker)
 
 	json_decref(object);
 	/* Commands run in the order of their boards, and a slow one holds the socket up. */
-	courier_await(&worker->courier);
-	attendant_set_lamps(&worker->attendant, lamps_for(result.verdict));
+	while (!courier_await_for(&worker->courier, LID_LOOK_MS))
+		attendant_mind_lid(&worker->attendant);
+	if (!board_was_changed(worker, &result))
+		attendant_set_lamps(&worker->attendant, lamps_for(result.verdict));
 	publish(worker, &result, json);
 	if (status == STATUS_ABORTED)
 		free(json);

@@ -76,6 +76,25 @@ def test_the_lid_starts_a_test_and_the_lamps_follow_the_verdict(lidded, terminal
     assert not fixture.site.report()["pass_lamp"]
 
 
+def test_a_pass_that_a_slow_command_held_up_is_not_shown_on_the_next_board(lidded, terminal):
+    with open(lidded.folder / "fixtures/strip.ini", "a") as file:
+        file.write("[rules]\nafter_verdict = sh -c 'until test -e go; do sleep 0.1; done'\n"
+                   "after_verdict_timeout = 2 min\n")
+    fixture = Fixture(lidded, terminal)
+    fixture.move_lid("board A")
+    fixture.scan("A", "PASS A")
+    fixture.move_lid("board")
+    fixture.move_lid("board B")
+    fixture.scan("B", "Testing B")
+    wait_until(lambda: (terminal.shows(""), ("B", "PASS") in lidded.runs())[1])
+    fixture.move_lid("board")
+    fixture.move_lid("board C")
+    (lidded.folder / "fixtures/go").touch()
+    terminal.expect("2 passed")
+    assert fixture.lamps() == []
+    fixture.scan("C", "PASS C")
+
+
 def test_two_scans_for_one_open_lid_test_neither(lidded, terminal):
     fixture = Fixture(lidded, terminal)
     fixture.scan("A", "Close the lid on A")

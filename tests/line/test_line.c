@@ -15,7 +15,7 @@ struct shop {
 };
 
 /* Socket 1 is "bench" and socket 2 "strip". */
-static void shop_open(struct shop *shop)
+static void shop_open_for(struct shop *shop, enum run_kind kind)
 {
 	struct remarks remarks = { 0 };
 	struct error err;
@@ -32,10 +32,15 @@ static void shop_open(struct shop *shop)
 		.socket_count = 2,
 		.simulation = &shop->simulation,
 		.database = scratch_path(&shop->scratch, "runs.db"),
-		.label.station = "shop",
+		.label = { .station = "shop", .kind = kind },
 	};
 
 	REQUIRE(line_open(&setup, &shop->line, &err) == STATUS_OK);
+}
+
+static void shop_open(struct shop *shop)
+{
+	shop_open_for(shop, RUN_PRODUCTION);
 }
 
 static void shop_close(struct shop *shop)
@@ -117,6 +122,35 @@ static void a_retest_adds_no_first_pass_and_moves_the_verdict(void)
 	shop_close(&shop);
 }
 
+static void check_tally(struct shop *shop, size_t first_passes, size_t first_tries)
+{
+	struct line_view *view = line_look(shop->line);
+
+	REQUIRE(view);
+	CHECK(view->tally.first_passes == first_passes && view->tally.first_tries == first_tries,
+	      "%zu of %zu", view->tally.first_passes, view->tally.first_tries);
+	free(view);
+}
+
+static void an_error_is_no_first_pass_and_a_study_is_no_first_try(void)
+{
+	const char *const fault = "sensor_absent:supply";
+	struct shop shop;
+	struct error err;
+
+	shop_open(&shop);
+	REQUIRE(line_plant(shop.line, &fault, 1, &err) == STATUS_OK);
+	CHECK(test_in(&shop, "A", "strip") == VERDICT_ERROR, "it was not planted");
+	CHECK(test_in(&shop, "A", "strip") == VERDICT_PASS, "the retest failed");
+	check_tally(&shop, 0, 1);
+	shop_close(&shop);
+
+	shop_open_for(&shop, RUN_STUDY);
+	CHECK(test_in(&shop, "A", "bench") == VERDICT_PASS, "a wrong verdict");
+	check_tally(&shop, 0, 0);
+	shop_close(&shop);
+}
+
 static void results_outlast_the_line_and_refusals_are_bounded(void)
 {
 	struct shop shop;
@@ -149,4 +183,5 @@ static void results_outlast_the_line_and_refusals_are_bounded(void)
 
 SUITE(TEST(a_planted_defect_is_mapped_and_lasts_one_board),
       TEST(a_retest_adds_no_first_pass_and_moves_the_verdict),
+      TEST(an_error_is_no_first_pass_and_a_study_is_no_first_try),
       TEST(results_outlast_the_line_and_refusals_are_bounded))
