@@ -51,7 +51,9 @@ enum status postgres_check_url(const char *url, struct error *err)
 {
 	PQconninfoOption *options = PQconninfoParse(url, NULL);
 	const bool well_formed = options && *url;
-	const bool has_password = has_colon_before_at(url) || option_value(options, "password") ||
+	/* After a wrong separator it would pass for part of a name, which messages quote. */
+	const bool has_password = has_colon_before_at(url) || strcasestr(url, "password=") ||
+				  option_value(options, "password") ||
 				  option_value(options, "sslpassword");
 
 	PQconninfoFree(options);
