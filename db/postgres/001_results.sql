@@ -74,10 +74,7 @@ CREATE TABLE run_row (
 CREATE INDEX run_by_board ON run_row (serial, board, started_ms);
 CREATE INDEX run_by_time ON run_row (started_at);
 
-CREATE TABLE run_trim (
-    run uuid REFERENCES run_row ON DELETE CASCADE, trim_key bigint,
-    PRIMARY KEY (run, trim_key)
-);
+CREATE TABLE run_trim (run uuid, trim_key bigint, PRIMARY KEY (run, trim_key));
 
 CREATE TABLE led_row (
     run uuid, position bigint, state bigint NOT NULL, current_ma bigint, light_lux bigint,
@@ -108,6 +105,22 @@ CREATE TABLE attachment (
     run uuid, position bigint, name text NOT NULL, chip text, bytes bytea NOT NULL,
     PRIMARY KEY (run, position)
 );
+
+-- Rows left behind would clash when the run is sent again, and stop its station's sync for good.
+-- A foreign key would do this too, but at the price of a look-up for each LED that arrives.
+CREATE FUNCTION delete_rows_of_run() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM run_trim WHERE run = OLD.run;
+    DELETE FROM led_row WHERE run = OLD.run;
+    DELETE FROM reading WHERE run = OLD.run;
+    DELETE FROM chip_setting WHERE run = OLD.run;
+    DELETE FROM finding WHERE run = OLD.run;
+    DELETE FROM step_time WHERE run = OLD.run;
+    DELETE FROM attachment WHERE run = OLD.run;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER run_goes_whole AFTER DELETE ON run_row
+FOR EACH ROW EXECUTE FUNCTION delete_rows_of_run();
 
 CREATE TABLE repair_row (
     repair_key bigint PRIMARY KEY, run uuid NOT NULL,

@@ -11,7 +11,7 @@ from datetime import datetime, timezone
 
 import pytest
 from conftest import DEADLINE_S, faults, wait_until
-from postgres import PASSWORD, multiply_first_run, throwaway_cluster
+from postgres import PASSWORD, RUN_TABLES, multiply_first_run, throwaway_cluster
 from samples import NEWEST, read_views, unpack
 
 
@@ -169,6 +169,15 @@ def test_a_gap_far_back_on_the_server_is_filled(station, server):
     assert server.count("led_row") == 621 * 192
 
 
+def test_a_run_deleted_from_the_server_comes_back(station, server):
+    unpack(NEWEST, station.db)
+    runs = runs_sent(station.run("sync", server.url))
+    server.query("DELETE FROM run_row")
+    assert [table for table in ("led_row", *RUN_TABLES) if server.count(table)] == []
+    assert runs_sent(station.run("sync", server.url)) == runs
+    check_holds_exactly(server, station.db)
+
+
 def test_follow_sends_a_run_that_finishes_after_later_ones(station, server):
     board(station, "B1")
     slow = station.start("test", "SLOW", *station.simulated(), "--pace=real")
@@ -316,7 +325,10 @@ def test_the_password_comes_from_a_file_and_is_never_shown(station, server):
             (server.url.replace("station@", "station:hunter2@"), "PGPASSFILE"),
             (server.url.replace("station@", "station:hunter2/x@"), "PGPASSFILE"),
             (f"{server.url}&password=hunter2", "PGPASSFILE"),
-            (f"{server.url}&password=hunter2%zz", "USER@HOST"),
+            (f"{server.url}&password=hunter2%zz", "PGPASSFILE"),
+            (server.url.replace("?", "&password=hunter2?"), "PGPASSFILE"),
+            (f"{where};Password=hunter2", "PGPASSFILE"),
+            (f"{where} password = hunter2", "PGPASSFILE"),
             (f"{where} password=hunter2", "PGPASSFILE"),
             ("station:hunter2@localhost/factory", "USER@HOST"),
             (where, "password=hunter2", "takes one URL"),
