@@ -8,6 +8,10 @@
 #include <unistd.h>
 
 #include "cli/output.h"
+#include "cli/signals.h"
+#include "db/sql.h"
+
+#define STEPS_BETWEEN_CHECKS 100000 /* of SQLite's machine: a few milliseconds */
 
 /* A service may be started with no $HOME. */
 static const char *home_folder(void)
@@ -79,11 +83,45 @@ void database_hint_at_simulated(const struct database *database, struct error *e
 		error_set(err, "%s; add --simulate to read the simulated runs", err->message);
 }
 
+static int is_stopped(void *unused)
+{
+	(void)unused;
+	return signals_pending_reason() != NULL;
+}
+
+/* A signal then fails the query instead of ending the process, so that the draft is removed. */
+static enum status stop_on_signals(struct store *store, struct error *err)
+{
+	struct signals signals;
+
+	TRY(signals_open(&signals, err));
+	signals_close(&signals);
+	sqlite3_progress_handler(store_sql(store)->handle, STEPS_BETWEEN_CHECKS, is_stopped, NULL);
+	return STATUS_OK;
+}
+
+static enum status write_out(struct store *store, const char *path, const char *database,
+			     database_writer *writer, const void *request, struct error *err)
+{
+	struct output output;
+
+	/* A pipe can block for ever, so there a signal must go on ending the process. */
+	if (output_is_file(path))
+		TRY(stop_on_signals(store, err));
+	TRY(output_open(&output, path, database, err));
+
+	enum status status = writer(store, request, output.stream, err);
+	const char *stop = signals_pending_reason();
+
+	if (stop)
+		status = FAILURE(err, STATUS_ABORTED, "%s; %s was not written", stop, output.name);
+	return output_close(&output, status, err);
+}
+
 enum status database_write_out(const struct arguments *arguments, database_writer *writer,
 			       const void *request, struct error *err)
 {
 	struct database database;
-	struct output output;
 	struct store *store;
 
 	TRY(database_locate(&database, arguments, err));
@@ -94,9 +132,8 @@ enum status database_write_out(const struct arguments *arguments, database_write
 		database_hint_at_simulated(&database, err);
 		return status;
 	}
-	status = output_open(&output, option_text(arguments, OPTION_OUTPUT), database.path, err);
-	if (status == STATUS_OK)
-		status = output_close(&output, writer(store, request, output.stream, err), err);
+	status = write_out(store, option_text(arguments, OPTION_OUTPUT), database.path, writer,
+			   request, err);
 	store_close(store);
 	return status;
 }

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -126,11 +125,25 @@ static FILE *open_stream(struct output *output, const char *path, bool resolved)
 	return open_draft(output, file.st_mode & ACCESSPERMS);
 }
 
+static bool names_no_file(const char *path)
+{
+	return !path || strcmp(path, "-") == 0;
+}
+
+bool output_is_file(const char *path)
+{
+	struct stat file;
+
+	if (names_no_file(path))
+		return false;
+	return stat(path, &file) != 0 || (S_ISREG(file.st_mode) && !is_standard_output(&file));
+}
+
 enum status output_open(struct output *output, const char *path, const char *database,
 			struct error *err)
 {
 	*output = (struct output){ .stream = stdout, .name = "standard output" };
-	if (!path || strcmp(path, "-") == 0)
+	if (names_no_file(path))
 		return STATUS_OK;
 
 	const bool resolved = resolve(path, output->target);

@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 #include <limits.h>
+#include <stdbool.h>
 #include <stdio.h>
 
 #include "base/error.h"
@@ -22,6 +23,9 @@ struct output {
  */
 MUST_CHECK enum status output_open(struct output *output, const char *path, const char *database,
 				   struct error *err);
+
+/* Whether output_open() would start a draft, which a signal must not leave behind. */
+bool output_is_file(const char *path);
 
 /* Before the first write: makes a file grow by each flush, after what it holds, and stay. */
 MUST_CHECK enum status output_append(struct output *output, struct error *err);

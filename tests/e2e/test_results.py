@@ -6,11 +6,13 @@ import io
 import json
 import os
 import resource
+import signal
 import socket
 import statistics
 
 import pytest
-from conftest import faults
+from conftest import faults, wait_until
+from postgres import multiply_first_run
 
 VIEWS = {
     "runs": "run serial board fixture station operator lot kind attempt started_at seconds verdict"
@@ -144,6 +146,19 @@ def test_a_file_is_replaced_only_by_a_complete_one(station):
     assert len(list(csv.DictReader(io.StringIO(target.read_text())))) == 192
     assert target.stat().st_mode & 0o777 == 0o640
     assert set(os.listdir(station.folder)) == before
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_the_old_file_and_no_draft(station, stop):
+    station.test("SN1")
+    multiply_first_run(station.db, 2000)
+    target = station.folder / "out.csv"
+    target.write_text("old")
+    export = station.start("export", "measurements", "-o", target)
+    wait_until(lambda: list(station.folder.glob(".ledstation-*")))
+    export.send_signal(stop)
+    assert f"stopped by {stop.name}" in station.finish(export, 4).stderr
+    assert target.read_text() == "old" and not list(station.folder.glob(".ledstation-*"))
 
 
 @pytest.mark.parametrize("name", ["runs.db", "fixtures/../runs.db", "link", "runs.db-wal"])
