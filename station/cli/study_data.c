@@ -48,6 +48,9 @@ static enum status write_study(const struct job *job, struct output *output, str
 		return FAILURE(err, STATUS_INPUT,
 			       "the low limit, %s, must be below the high one, %s",
 			       number_plain(data->low).text, number_plain(data->high).text);
+	if (data->samples.left_out > 0)
+		say("left out %zu reading%s of LEDs that were found open or shorted",
+		    data->samples.left_out, plural(data->samples.left_out));
 	if (data->samples.limits_differ && isnan(data->low) && isnan(data->high))
 		say("the readings had different limits, so none is used; give --low and --high");
 	return job->method->write(data, output, err);

@@ -29,6 +29,7 @@ struct samples {
 	double high;
 	bool limits_differ;
 	size_t runs;
+	size_t left_out; /* readings of open and shorted LEDs */
 };
 
 /* Copies the labels. */
@@ -71,7 +72,10 @@ struct sample_choice {
 	bool with_parts;   /* a part is one board's one reading, such as an LED's */
 };
 
-/* From study runs that ended in PASS or FAIL. It is STATUS_INPUT if there are none. */
+/*
+ * From study runs that ended in PASS or FAIL. An LED that is open or shorted in one of them is left
+ * out of all, which keeps a gauge study balanced. It is STATUS_INPUT if there are no readings.
+ */
 MUST_CHECK enum status samples_read_store(struct samples *samples, struct store *store,
 					  const struct sample_choice *choice, struct error *err);
 

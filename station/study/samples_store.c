@@ -6,14 +6,19 @@
 #include "setup/names.h"
 #include "study/samples.h"
 
+#define STUDY_RUNS " WHERE %s AND r.kind = 'study' AND r.verdict IN ('PASS', 'FAIL')"
+
 /* ?1 to ?5 are the selection's. */
 #define READINGS                                                                                   \
-	"SELECT r.id, r.board, %s, m.value, m.unit, m.low, m.high,"                                \
+	"WITH broken AS (SELECT r.serial, l.chip, l.sw, l.cs"                                      \
+	" FROM run_row r CROSS JOIN led_results l ON l.run = r.run" STUDY_RUNS                     \
+	" AND (l.open OR l.short))"                                                                \
+	" SELECT r.id, r.board, %s, m.value, m.unit, m.low, m.high,"                               \
 	" r.serial || ifnull(' ' || m.chip, '') || ifnull(' SW' || m.sw, '')"                      \
 	" || ifnull(' CS' || m.cs, '') || ifnull(' ' || m.colour, '')"                             \
-	" || ifnull(' engine ' || m.engine, '')"                                                   \
-	" FROM run_row r CROSS JOIN measurements m ON m.run = r.run"                               \
-	" WHERE %s AND r.kind = 'study' AND r.verdict IN ('PASS', 'FAIL')"                         \
+	" || ifnull(' engine ' || m.engine, ''),"                                                  \
+	" iif((r.serial, m.chip, m.sw, m.cs) IN broken, 1, 0)"                                     \
+	" FROM run_row r CROSS JOIN measurements m ON m.run = r.run" STUDY_RUNS                    \
 	" AND m.measure = ?6 AND m.value IS NOT NULL"                                              \
 	" AND (?7 IS NULL OR m.chip = ?7 COLLATE NOCASE)"                                          \
 	" AND (?8 IS NULL OR ?8 COLLATE NOCASE IN"                                                 \
@@ -29,6 +34,7 @@ enum {
 	LOW,
 	HIGH,
 	PART,
+	BROKEN,
 };
 
 struct gathering {
@@ -128,6 +134,10 @@ static enum status take_row(struct gathering *gathering, const struct query *row
 		.value = query_real(row, VALUE),
 	};
 
+	if (query_int(row, BROKEN)) {
+		samples->left_out++;
+		return STATUS_OK;
+	}
 	if (samples->count == 0)
 		TRY(take_first(gathering, row, err));
 	TRY(check_alike(gathering, row, err));
@@ -149,10 +159,11 @@ static enum status gather(struct gathering *gathering, struct sql *sql,
 	const struct sql_values values = SQL_VALUES(given[0], given[1], given[2], given[3],
 						    given[4], sql_text(gathering->measure),
 						    sql_text(choice->chip), sql_text(choice->led));
-	char statement[sizeof(READINGS) + sizeof(selection->where) + 80];
+	char statement[sizeof(READINGS) + 2 * sizeof(selection->where) + 80];
 	enum status status = STATUS_OK;
 
-	snprintf(statement, sizeof(statement), READINGS, gathering->group_sql, selection->where);
+	snprintf(statement, sizeof(statement), READINGS, selection->where, gathering->group_sql,
+		 selection->where);
 
 	struct query rows = query_open(sql, statement, values);
 
@@ -176,6 +187,10 @@ enum status samples_read_store(struct samples *samples, struct store *store,
 	selection_close(&selection);
 	if (status != STATUS_OK || samples->count > 0)
 		return status;
+	if (samples->left_out > 0)
+		return FAILURE(err, STATUS_INPUT,
+			       "every reading of %s that matches is of an open or shorted LED",
+			       gathering.measure);
 	return FAILURE(err, STATUS_INPUT,
 		       "no study run that matches has a reading of %s%s%s%s%s; test and line make "
 		       "such runs with --kind study",

@@ -101,6 +101,22 @@ def test_studies_of_stored_runs(quick):
         assert result["sigma_overall"] == pytest.approx(statistics.stdev(values))
 
 
+def test_studies_leave_out_an_led_that_was_ever_open_or_shorted(quick):
+    always = "short:U1:2:2@SN2"
+    for planted in (faults(always, "open:U1:3:5@SN1"), faults(always)):
+        quick.line(b"SN1\nSN2\n", "--kind=study", *planted, fixture="reference")
+    result = study(quick, "capability", "--measure=led_current")
+    assert (result["n"], result["below"], result["above"]) == (4 * 191, 0, 0)
+    assert study(quick, "gauge", "--measure=led_current")["parts"] == 2 * 191
+    done = quick.run("study", "capability", "--measure=led_current", "--led=D37")
+    assert "left out 2 readings" in done.stderr
+    done = quick.run("study", "capability", "--measure=led_current", "--led=D37", "--serial=SN1",
+                     code=2)
+    assert "open or shorted" in done.stderr
+    done = quick.run("study", "capability", "--measure=chip_current", "--json")
+    assert (json.loads(done.stdout)["n"], done.stderr) == (4, "")
+
+
 def new_limits(station, old, new):
     text = (station.folder / "limits/reference.csv").read_text()
     assert old in text
