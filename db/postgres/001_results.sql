@@ -310,19 +310,29 @@ SELECT r.run, r.serial, r.board, r.fixture, r.station, r.operator, r.lot, r.star
 FROM production_runs r
 WHERE r.is_first = 1 AND r.verdict <> 'PASS';
 
+-- As `export pareto`: a cause that is never the most telling has a row too, with no units.
 CREATE VIEW pareto_causes AS
-SELECT board, row_number() OVER worst AS rank, cause, count(*) AS boards,
-    round(100 * count(*) / sum(count(*)) OVER product, 2) AS percent,
-    round(100 * sum(count(*)) OVER worst / sum(count(*)) OVER product, 2) AS cumulative_percent
-FROM first_failures
-GROUP BY board, cause
-WINDOW product AS (PARTITION BY board), worst AS (product ORDER BY count(*) DESC, cause);
+SELECT r.board, found.cause, sum(telling) AS units,
+    round(100 * sum(telling) / sum(sum(telling)) OVER product, 2) AS share_percent,
+    round(100 * sum(sum(telling)) OVER worst / sum(sum(telling)) OVER product, 2)
+        AS cumulative_percent,
+    round(100.0 * sum(telling) / y.units, 2) AS yield_loss_percent,
+    count(*) AS units_found_on, row_number() OVER worst AS rank
+FROM first_failures r
+JOIN yield_by_board y USING (board)
+CROSS JOIN LATERAL (
+    SELECT r.cause
+    UNION SELECT f.cause FROM finding f WHERE f.run = r.run AND advisory = 0 AND r.verdict = 'FAIL'
+) found
+CROSS JOIN LATERAL (VALUES ((found.cause = r.cause)::integer)) AS flags (telling)
+GROUP BY r.board, found.cause, y.units
+WINDOW product AS (PARTITION BY r.board),
+    worst AS (product ORDER BY sum(telling) DESC, found.cause COLLATE "C");
 
 CREATE VIEW pareto_leds AS
-SELECT r.board,
+SELECT r.board, f.chip, f.sw, f.cs, max(p.led) AS led, count(DISTINCT run) AS units,
     row_number() OVER (PARTITION BY r.board ORDER BY count(DISTINCT run) DESC, f.chip, f.sw, f.cs)
-        AS rank,
-    f.chip, f.sw, f.cs, max(p.led) AS led, count(DISTINCT run) AS boards
+        AS rank
 FROM first_failures r
 JOIN finding f USING (run)
 JOIN run_row USING (run)

@@ -1,4 +1,4 @@
-"""A throwaway PostgreSQL on a Unix socket in a temporary folder, and runs in bulk to send to it."""
+"""A throwaway PostgreSQL on loopback, in a temporary folder, and runs in bulk to send to it."""
 
 import contextlib
 import ctypes
@@ -6,7 +6,9 @@ import glob
 import itertools
 import os
 import shutil
+import secrets
 import signal
+import socket
 import sqlite3
 import subprocess
 import tempfile
@@ -16,7 +18,10 @@ from pathlib import Path
 import psycopg2
 from conftest import wait_until
 
-PASSWORD = "hunter2-of-the-station"
+HOST = "127.0.0.1"
+# Any account on this machine can reach the port, so neither password is one that it could know.
+PASSWORD = secrets.token_hex()
+ADMIN_PASSWORD = secrets.token_hex()
 PR_SET_PDEATHSIG = 1
 RUN_TABLES = "reading chip_setting finding step_time attachment run_trim".split()
 
@@ -31,11 +36,21 @@ def end_with_parent():
     ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGQUIT)
 
 
-class Cluster:
-    """`admin` needs no password. `station` does, and owns each database but no more."""
+@contextlib.contextmanager
+def reserved_port():
+    """Bound but not listening: the server can take it, and nobody is given it between starts."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind((HOST, 0))
+        yield holder.getsockname()[1]
 
-    def __init__(self, folder, durable):
+
+class Cluster:
+    """`admin` may do anything. `station` owns each database but no more."""
+
+    def __init__(self, folder, port, durable):
         self.folder = folder
+        self.port = port
         self.durable = durable
         self.process = None
         self.names = (f"factory{number}" for number in itertools.count())
@@ -55,13 +70,15 @@ class Cluster:
         return (self.folder / "log").read_text()
 
     def create(self):
-        initdb = self.launch("initdb", "-U", "admin", "-E", "UTF8", "--no-locale", "--no-sync")
+        (self.folder / "password").write_text(ADMIN_PASSWORD)
+        (self.folder / "password").chmod(0o644)  # the folder keeps others out
+        initdb = self.launch("initdb", "-U", "admin", "--pwfile=password", "--auth=scram-sha-256",
+                             "-E", "UTF8", "--no-locale", "--no-sync")
         assert initdb.wait() == 0, self.log()
-        (self.folder / "data/pg_hba.conf").write_text(
-            "local all admin trust\nlocal all all scram-sha-256\n")
         with open(self.folder / "data/postgresql.conf", "a") as settings:
-            settings.write(f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\n"
-                           f"port = 5432\nfsync = {'on' if self.durable else 'off'}\n")
+            settings.write(f"listen_addresses = '{HOST}'\nport = {self.port}\n"
+                           "unix_socket_directories = ''\npassword_encryption = scram-sha-256\n"
+                           f"fsync = {'on' if self.durable else 'off'}\n")
         self.start()
         Database(self, "postgres").query(f"CREATE ROLE station LOGIN PASSWORD '{PASSWORD}'")
 
@@ -90,11 +107,12 @@ class Database:
     def __init__(self, cluster, name):
         self.cluster = cluster
         self.name = name
-        self.url = f"postgresql://station@/{name}?host={cluster.folder}&port=5432"
+        self.url = f"postgresql://station@{HOST}:{cluster.port}/{name}"
 
     def connect(self):
-        return contextlib.closing(psycopg2.connect(host=str(self.cluster.folder), port=5432,
-                                                   user="admin", dbname=self.name))
+        return contextlib.closing(psycopg2.connect(
+            host=HOST, port=self.cluster.port, user="admin", password=ADMIN_PASSWORD,
+            dbname=self.name))
 
     def table(self, sql):
         """The names of the columns, and the rows."""
@@ -114,8 +132,8 @@ class Database:
 
 @contextlib.contextmanager
 def throwaway_cluster(durable=False):
-    with tempfile.TemporaryDirectory(prefix="ledstation-pg-") as folder:
-        cluster = Cluster(Path(folder), durable)
+    with tempfile.TemporaryDirectory(prefix="ledstation-pg-") as folder, reserved_port() as port:
+        cluster = Cluster(Path(folder), port, durable)
         try:
             cluster.create()
             yield cluster

@@ -11,7 +11,7 @@ from datetime import datetime, timezone
 
 import pytest
 from conftest import DEADLINE_S, faults, wait_until
-from postgres import PASSWORD, RUN_TABLES, multiply_first_run, throwaway_cluster
+from postgres import HOST, PASSWORD, RUN_TABLES, multiply_first_run, throwaway_cluster
 from samples import NEWEST, read_views, unpack
 
 
@@ -62,6 +62,10 @@ def check_holds_exactly(server, *paths):
         for views in stations:
             expected |= views[name]
         assert not list(rows - expected)[:1] + list(expected - rows)[:1], name
+
+
+def as_csv(rows):
+    return [["" if value is None else str(value) for value in row] for row in rows]
 
 
 def next_line(stream):
@@ -258,13 +262,26 @@ def test_a_board_counts_once_across_stations(station, server):
         columns, rows = server.table(f"SELECT * FROM yield_by_{group} ORDER BY 1")
         exported = station.export("yield", "--by", group)
         assert columns[1:] == list(exported[0])[1:]
-        assert [["" if value is None else str(value) for value in row] for row in rows] == [
-            list(row.values()) for row in exported]
+        assert as_csv(rows) == [list(row.values()) for row in exported]
     assert server.query("SELECT units, first_pass, final_pass FROM yield_by_board") == [(4, 1, 1)]
-    assert server.query("SELECT cause, boards, round(cumulative_percent) FROM pareto_causes"
+    assert server.query("SELECT cause, units, round(cumulative_percent) FROM pareto_causes"
                         " ORDER BY rank") == [("open_led", 2, 67), ("shorted_led", 1, 100)]
-    assert server.query("SELECT led, boards FROM pareto_leds ORDER BY rank") == [
+    assert server.query("SELECT led, units FROM pareto_leds ORDER BY rank") == [
         ("D37", 2), ("D18", 1)]
+
+
+def test_the_pareto_view_is_the_export(station, server):
+    station.line(b"A\nB\nC\nD\nE\nF\n", *faults(
+        "open:U1:1:1@A", "open:U1:1:2@A", "open:U1:1:1@B", "weak:U1:1:3@B", "silent:U1@C",
+        "open:U1:1:1@D"), fixture="strip")
+    change(station.db, "UPDATE run_row SET verdict = 'ERROR' WHERE serial = 'D'")
+    board(station, "B1", *faults("short:U1:1:1"), verdict="FAIL")
+    station.run("sync", server.url)
+    columns, rows = server.table("SELECT * FROM pareto_causes ORDER BY board DESC, rank")
+    exported = station.export("pareto")
+    assert [row["units"] for row in exported] == ["2", "1", "1", "0", "1"]
+    assert columns == [*exported[0], "rank"]
+    assert as_csv(row[:-1] for row in rows) == [list(row.values()) for row in exported]
 
 
 def test_days_follow_the_servers_calendar(station, server):
@@ -311,26 +328,26 @@ def test_a_database_that_does_not_suit_is_left_alone(station, server):
 
 def test_a_silent_server_is_given_up(station, server, backlog):
     with roadblock(server, station, 2):
-        done = station.run("sync", f"{server.url}&connect_timeout=2", code=3)
+        done = station.run("sync", f"{server.url}?connect_timeout=2", code=3)
         assert "has not answered for 2 s" in done.stderr
-    with socket.create_server(("127.0.0.1", 0)) as mute:
-        url = f"postgresql://127.0.0.1:{mute.getsockname()[1]}/factory?connect_timeout=1"
+    with socket.create_server((HOST, 0)) as mute:
+        url = f"postgresql://{HOST}:{mute.getsockname()[1]}/factory?connect_timeout=1"
         assert "has not answered for 1 s" in station.run("sync", url, code=3).stderr
 
 
 def test_the_password_comes_from_a_file_and_is_never_shown(station, server):
     board(station, "B1")
-    where = f"host={server.cluster.folder}"
+    where = f"host={HOST} port={server.cluster.port}"
     for *words, cause in (
             (server.url.replace("station@", "station:hunter2@"), "PGPASSFILE"),
             (server.url.replace("station@", "station:hunter2/x@"), "PGPASSFILE"),
+            (f"{server.url}?password=hunter2", "PGPASSFILE"),
+            (f"{server.url}?password=hunter2%zz", "PGPASSFILE"),
             (f"{server.url}&password=hunter2", "PGPASSFILE"),
-            (f"{server.url}&password=hunter2%zz", "PGPASSFILE"),
-            (server.url.replace("?", "&password=hunter2?"), "PGPASSFILE"),
             (f"{where};Password=hunter2", "PGPASSFILE"),
             (f"{where} password = hunter2", "PGPASSFILE"),
             (f"{where} password=hunter2", "PGPASSFILE"),
-            ("station:hunter2@localhost/factory", "USER@HOST"),
+            (server.url.replace("postgresql://station", "station:hunter2"), "USER@HOST"),
             (where, "password=hunter2", "takes one URL"),
             (where, "--password=hunter2", "no option")):
         done = station.run("sync", *words, code=2)
@@ -341,7 +358,8 @@ def test_the_password_comes_from_a_file_and_is_never_shown(station, server):
     assert "authentication failed" in done.stderr and "hunter2" not in done.stderr
 
     del station.env["PGPASSWORD"]
+    assert "no password supplied" in station.run("sync", server.url, code=3).stderr
     station.env["PGPASSFILE"] = str(station.folder / "passwords")
-    (station.folder / "passwords").write_text(f"*:*:*:station:{PASSWORD}\n")
+    (station.folder / "passwords").write_text(f"{HOST}:*:*:station:{PASSWORD}\n")
     os.chmod(station.env["PGPASSFILE"], 0o600)
     assert runs_sent(station.run("sync", server.url)) == 1
