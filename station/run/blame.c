@@ -113,25 +113,20 @@ static enum status blame_chips(struct rig *rig)
 }
 
 /*
- * Chips also fall silent, and their bus low, when the board shorts its supply or the supply fails
- * by itself. A monitor on the stuck bus can be asked only once the board is off.
+ * Chips also fall silent, and their bus low, when the board shorts its supply, the supply fails by
+ * itself or a sensor hangs. Sensors on the stuck bus can be asked only once the board is off.
  */
-static enum status check_supply_again(struct rig *rig, size_t stuck, struct error *err)
+static enum status check_fixture_again(struct rig *rig, size_t stuck, struct error *err)
 {
-	struct error why;
-	enum status status = STATUS_OK;
+	const struct plan *plan = rig->plan;
 
-	if (stuck == rig->plan->supply.bus)
-		status = recheck_fixture(rig, &why);
-	else
-		status = rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &(double){ 0 },
-					  &why);
-	if (status == STATUS_OK)
-		status = check_supply(rig, &why);
-	if (status != STATUS_STATION)
-		return STATUS_OK;
-	*err = why;
-	return status;
+	if (plan->supply.fitted && plan->supply.bus != stuck) {
+		TRY(rig_read_current(rig, &rig->supply, INA228_ONE_CONVERSION, &(double){ 0 },
+				     err));
+		TRY(check_supply(rig, err));
+	}
+	return stuck != PLAN_NONE && bus_has_sensors(plan, stuck) ? recheck_fixture(rig, err)
+								  : STATUS_OK;
 }
 
 static bool drew_too_much(const struct rig *rig)
@@ -144,14 +139,17 @@ enum status blame_stop(struct rig *rig, enum status status, struct error *err)
 	const size_t stuck = rig_stuck_bus(rig);
 	const enum bus_fault fault =
 		stuck == PLAN_NONE ? BUS_SOUND : bus_fault(rig->wiring.buses[stuck]);
+	struct error why;
 
-	/* Sensors on a shared bus answered with the board off, so this is the board's doing too. */
+	/* Sensors on a shared bus answered with the board off, so the board is the suspect. */
 	if (stuck != PLAN_NONE && rig->wiring.power_on && status == STATUS_STATION)
 		status = STATUS_BOARD;
-	if (status == STATUS_BOARD && rig->plan->supply.fitted && !drew_too_much(rig) &&
+	if (status == STATUS_BOARD && !drew_too_much(rig) &&
 	    (rig->watching || stuck != PLAN_NONE) &&
-	    check_supply_again(rig, stuck, err) != STATUS_OK)
+	    check_fixture_again(rig, stuck, &why) == STATUS_STATION) {
+		*err = why;
 		status = STATUS_STATION;
+	}
 	if (drew_too_much(rig))
 		return blame_overcurrent(rig, err);
 	if (status != STATUS_BOARD)

@@ -24,6 +24,7 @@ struct sim_sensor_faults {
 
 /* Those of the station that belong to no sensor. */
 struct sim_fixture_faults {
+	unsigned sda_held; /* a bit for each bus on which a sensor does so */
 	bool switch_stuck;
 	bool bypass_stuck;
 	bool lid_open;

@@ -216,17 +216,18 @@ static void start_or_stop(struct sim_port *port, bool stop)
 	sim_i2c_drop(i2c, i2c->device);
 }
 
-static bool board_holds_sda(const struct sim_port *port)
+static bool sda_is_held(const struct sim_port *port)
 {
 	const struct sim_board *board = &port->sim->board;
 	const struct sim_sda_hold *hold = &board->sda_holds[port->bus];
 
-	return board->alive && (hold->for_good || hold->until_power_off || hold->clocks_left);
+	return port->sim->fixture_faults.sda_held >> port->bus & 1 ||
+	       (board->alive && (hold->for_good || hold->until_power_off || hold->clocks_left));
 }
 
 static bool sda_level(const struct sim_port *port)
 {
-	return !(port->low & SDA_PINS) && !port->i2c.device_pulls && !board_holds_sda(port);
+	return !(port->low & SDA_PINS) && !port->i2c.device_pulls && !sda_is_held(port);
 }
 
 static void follow_sda(struct sim_port *port)
@@ -293,7 +294,7 @@ void sim_i2c_update(struct sim_port *port)
 	const bool heard = port->has_sensors || (port->has_chips && port->sim->board.powered);
 
 	check_timeout(port);
-	if (!heard || board_holds_sda(port)) {
+	if (!heard || sda_is_held(port)) {
 		i2c->phase = SIM_I2C_IDLE;
 		sim_i2c_drop(i2c, i2c->device);
 		follow_sda(port);

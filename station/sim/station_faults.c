@@ -48,6 +48,14 @@ static void plant_wrong(struct sim *sim, const struct sim_fault *fault)
 	plant_reset(sim, fault);
 }
 
+static void plant_holds_sda(struct sim *sim, const struct sim_fault *fault)
+{
+	const struct sim_ina228 *monitor = monitor_of(sim, fault);
+
+	sim->fixture_faults.sda_held |=
+		1U << (monitor ? monitor->plan->bus : sim->plan->zones[fault->sensor].bus);
+}
+
 static void plant_frozen(struct sim *sim, const struct sim_fault *fault)
 {
 	faults_of(sim, fault)->frozen = true;
@@ -137,6 +145,8 @@ static const struct sim_fault_kind kinds[] = {
 	  FIELD_SENSOR, .plant = plant_absent },
 	{ "sensor_wrong:SENSOR           an INA226, or the other OPT, in its place", FIELD_SENSOR,
 	  .plant = plant_wrong },
+	{ "sensor_holds_sda:SENSOR       it holds SDA of its bus low", FIELD_SENSOR,
+	  .plant = plant_holds_sda },
 	{ "sensor_frozen:SENSOR          its results stop changing", FIELD_SENSOR,
 	  .plant = plant_frozen },
 	{ "sensor_stalled:SENSOR         the same, and it never becomes ready", FIELD_SENSOR,

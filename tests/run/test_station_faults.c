@@ -30,6 +30,7 @@ static const char *const faults[][2] = {
 	{ "sensor_absent:b", "zone b at 0x45 does not answer" },
 	{ "sensor_wrong:supply", "is not an INA228" },
 	{ "sensor_wrong:a", "is not an OPT4048" },
+	{ "sensor_holds_sda:a", "check the pull-ups and the sensors" },
 	{ "sensor_frozen:supply", "is frozen" },
 	{ "sensor_frozen:sleep", "is frozen" },
 	{ "sensor_frozen:a", "zone a" },
@@ -66,33 +67,31 @@ static void each_fault_is_an_error_that_names_it(void)
 	}
 }
 
-/* The board has `defect`, or none. */
-static void sweep_moments(const char *fault, const char *defect, uint64_t seed)
+/* The board has `defect`, or none. Closes the station. */
+static void sweep_moments(struct station *station, const char *fault, const char *defect)
 {
 	const enum verdict wrong = *defect ? VERDICT_PASS : VERDICT_FAIL;
-	struct station station;
 	struct error err;
 
-	open_whole_fixture(&station, seed);
-	station.lenient = true;
-	station_insert(&station, "%s", defect);
+	station->lenient = true;
+	station_insert(station, "%s", defect);
 
-	const double run_s = station_run(&station)->seconds;
+	const double run_s = station_run(station)->seconds;
 
 	for (unsigned n = 0; n < MOMENTS; n++) {
 		const double at_s = run_s * n * n / (MOMENTS * MOMENTS);
 
-		station_insert(&station, "%s", defect);
-		REQUIRE(sim_plant_at(station.sim, fault,
-				     station_now_us(&station) + (int64_t)(at_s * 1e6),
+		station_insert(station, "%s", defect);
+		REQUIRE(sim_plant_at(station->sim, fault,
+				     station_now_us(station) + (int64_t)(at_s * 1e6),
 				     &err) == STATUS_OK);
-		station_run(&station);
-		CHECK(station.record->verdict != wrong && station.record->seconds < run_s + 2,
+		station_run(station);
+		CHECK(station->record->verdict != wrong && station->record->seconds < run_s + 2,
 		      "%s at %.3f s with \"%s\": %s after %.1f s, %s", fault, at_s, defect,
-		      verdict_name(station.record->verdict), station.record->seconds,
-		      station.record->reason);
+		      verdict_name(station->record->verdict), station->record->seconds,
+		      station->record->reason);
 	}
-	station_close(&station);
+	station_close(station);
 }
 
 static void no_fault_at_any_moment_gives_a_wrong_verdict(void)
@@ -100,8 +99,37 @@ static void no_fault_at_any_moment_gives_a_wrong_verdict(void)
 	static const char *const defects[] = { "weak:U1:2:3", "dim:U1:2:3", "bridge_cs:U1:1:2" };
 
 	for (size_t i = 0; i < COUNT_OF(faults); i++) {
-		sweep_moments(faults[i][0], "", i);
-		sweep_moments(faults[i][0], defects[i % COUNT_OF(defects)], i);
+		struct station station;
+
+		open_whole_fixture(&station, i);
+		sweep_moments(&station, faults[i][0], "");
+		open_whole_fixture(&station, i);
+		sweep_moments(&station, faults[i][0], defects[i % COUNT_OF(defects)]);
+	}
+}
+
+static void a_sensor_that_jams_the_boards_bus_is_not_the_boards_fault(void)
+{
+	static const char *const monitors[] = { NULL, "" };
+
+	for (size_t i = 0; i < COUNT_OF(monitors); i++) {
+		struct station station;
+		char leds[512];
+
+		station_cook(
+			&station,
+			&(struct recipe){
+				.bus = "protocol = i2c\nclock = 400 kHz",
+				.monitor = monitors[i],
+				.extra = "[light a]\nbus = board\naddress = 0x44\npart = opt4001\n"
+					 "[light b]\nbus = board\naddress = 0x45\npart = opt4001\n",
+				.board = "steps = open_short, ghosting",
+				.leds = checkerboard(leds, sizeof(leds), 2, 3),
+			},
+			i);
+		station_insert(&station, "stuck_sda");
+		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "bus_stuck");
+		sweep_moments(&station, "sensor_holds_sda:a", "");
 	}
 }
 
@@ -140,5 +168,6 @@ static void a_stuck_sda_gets_nine_clocks_and_a_power_cycle(void)
 
 SUITE(TEST(each_fault_is_an_error_that_names_it),
       TEST(no_fault_at_any_moment_gives_a_wrong_verdict),
+      TEST(a_sensor_that_jams_the_boards_bus_is_not_the_boards_fault),
       TEST(a_switch_that_is_stuck_on_is_an_error),
       TEST(a_stuck_sda_gets_nine_clocks_and_a_power_cycle))

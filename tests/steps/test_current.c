@@ -157,7 +157,7 @@ static enum status stutter_write(void *link, const uint8_t *bytes, size_t size, 
 				 struct error *err)
 {
 	struct stutter *stutter = link;
-	const size_t first = size > 8000 && ++stutter->batches % stutter->every == 0 ? size / 2 : 0;
+	const size_t first = size > 4000 && ++stutter->batches % stutter->every == 0 ? size / 2 : 0;
 
 	if (first > 0) {
 		TRY(stutter->real.ops->write(stutter->link, bytes, first, timeout_ms, err));
