@@ -7,6 +7,10 @@
 #include "setup/checks.h"
 #include "setup/names.h"
 
+/* As a spreadsheet counts days: from January 1930, which is what it makes of 1.30, to 2091. */
+#define FIRST_DAY_COUNT 10959
+#define LAST_DAY_COUNT 69999
+
 enum column {
 	MEASURE,
 	CHIP,
@@ -87,30 +91,46 @@ static enum status read_unit(const struct reader *reader, const struct measure *
 }
 
 /*
- * In much of Europe a spreadsheet takes 5.5 for the 5th of May, and may save it as a count of days
- * since 1900. As an upper limit that would pass anything. Only small units run to such numbers.
+ * In much of Europe a spreadsheet takes 5.5 for the 5th of May and 3.45 for March 1945, and may
+ * save either as a count of days. As an upper limit that would pass anything. Only lux, and a unit
+ * smaller than the measure's own, can rightly run to such numbers; the latter has no decimals.
  */
-static bool is_day_count(const char *text, struct unit unit)
+static enum status check_day_count(const struct reader *reader, enum column column, double typed,
+				   struct unit given, struct unit wanted, struct error *err)
 {
-	return unit.exponent >= 0 && unit.dimension != DIMENSION_LUX && strlen(text) == 5 &&
-	       strspn(text, "0123456789") == 5 && *text >= '4' && *text <= '6';
+	if (typed < FIRST_DAY_COUNT || typed > LAST_DAY_COUNT || typed != floor(typed) ||
+	    given.exponent < wanted.exponent)
+		return STATUS_OK;
+	if (given.dimension != DIMENSION_LUX)
+		return FAILURE(err, STATUS_INPUT,
+			       "%s is far too large, as when a spreadsheet has made a date of a "
+			       "number; format the cell as a number and type it again",
+			       cell(reader, column));
+	if (fmod(typed, 100) != 0)
+		remarks_add(reader->draft->remarks, REMARK_WARNING,
+			    table_origin(reader->table, reader->row),
+			    "%s: see that %s is not a number that a spreadsheet has made a date",
+			    columns[column].name, cell(reader, column));
+	return STATUS_OK;
 }
 
-/* No other cell settles what 1,250 means here: a misread limit ships bad boards. */
+static enum status read_number(const struct reader *reader, enum column column, struct unit given,
+			       struct unit wanted, double *bound, struct error *err)
+{
+	const enum doubt doubt = table_strict_doubt(reader->table);
+	double typed;
+
+	TRY(quantity_convert(cell(reader, column), doubt, given, given, &typed, err));
+	TRY(check_day_count(reader, column, typed, given, wanted, err));
+	return quantity_convert(cell(reader, column), doubt, given, wanted, bound, err);
+}
+
 static enum status read_bound(const struct reader *reader, enum column column, struct unit given,
 			      struct unit wanted, double *bound, struct error *err)
 {
-	const enum doubt doubt = table_doubt(reader->table) | DOUBT_COMMA;
-	const char *text = cell(reader, column);
-
 	*bound = NAN;
-	if (is_day_count(text, given))
-		return FAILURE(
-			err, STATUS_INPUT,
-			"%s: %s looks like a number that a spreadsheet has made a date; format "
-			"the cell as a number and type it again",
-			columns[column].name, text);
-	if (!*text || quantity_convert(text, doubt, given, wanted, bound, err) == STATUS_OK)
+	if (!*cell(reader, column) ||
+	    read_number(reader, column, given, wanted, bound, err) == STATUS_OK)
 		return STATUS_OK;
 	error_prefix(err, "%s", columns[column].name);
 	return STATUS_INPUT;
@@ -137,6 +157,36 @@ static enum status check_order(const struct reader *reader, const struct plan_li
 	return STATUS_OK;
 }
 
+/*
+ * A percentage is easily typed as a deviation (-10 to 10), and a spreadsheet may save it as a
+ * fraction (0.88) or times 100 (8800%).
+ */
+static enum status check_percent(const struct reader *reader, const struct limit_row *row,
+				 struct error *err)
+{
+	const struct plan_limit *limit = &row->limit;
+	const char *name = measure_info(row->measure)->name;
+
+	if (row->measure == MEASURE_GHOST) {
+		if (limit->high >= 100)
+			remarks_add(reader->draft->remarks, REMARK_WARNING, limit->origin,
+				    "this row passes a ghost as bright as a lit LED; see that a "
+				    "spreadsheet has not multiplied it by 100");
+		return STATUS_OK;
+	}
+	if (isnan(limit->high) && limit->low < 1 && limit->low != 0)
+		return FAILURE(err, STATUS_INPUT,
+			       "low: %s would pass every reading, as a nominal %s reads 100 %%; "
+			       "10 %% below it is written 90",
+			       cell(reader, LOW), name);
+	if (limit->high < 50 || limit->low > 200)
+		remarks_add(reader->draft->remarks, REMARK_WARNING, limit->origin,
+			    "a nominal %s reads 100 %%, far from this row; 10 %% either way is "
+			    "written 90 and 110",
+			    name);
+	return STATUS_OK;
+}
+
 static enum status read_bounds(const struct reader *reader, struct limit_row *row,
 			       struct error *err)
 {
@@ -151,13 +201,7 @@ static enum status read_bounds(const struct reader *reader, struct limit_row *ro
 	TRY(read_bound(reader, WARN_LOW, given, wanted, &limit->warn_low, err));
 	TRY(read_bound(reader, WARN_HIGH, given, wanted, &limit->warn_high, err));
 	TRY(check_order(reader, limit, err));
-	/* Most likely a deviation (-10 to 10), or a spreadsheet's fraction (0.88 to 1.12). */
-	if (limit->percent && row->measure != MEASURE_GHOST && limit->high < 50)
-		remarks_add(reader->draft->remarks, REMARK_WARNING, limit->origin,
-			    "a nominal %s reads 100 %%, far above this row; 10 %% either way is "
-			    "written 90 and 110",
-			    measure_info(row->measure)->name);
-	return STATUS_OK;
+	return limit->percent ? check_percent(reader, row, err) : STATUS_OK;
 }
 
 static enum status check_selectors(const struct reader *reader, enum measure_id id,

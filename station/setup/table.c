@@ -18,7 +18,8 @@ struct table {
 	struct grid grid; /* once read, its records are the rows */
 	struct grid_record header;
 	bool whole;
-	enum doubt doubt;
+	bool decimal_commas; /* some number has one, as 2,9 does */
+	bool decimal_points;
 	size_t column_count;
 	size_t places[]; /* of each column among a record's cells, or ABSENT */
 };
@@ -229,20 +230,40 @@ static bool is_comment(const struct table *table, const struct grid_record *reco
 	return strncmp(grid_cell(&table->grid, record, 0), "# ", 2) == 0;
 }
 
-/* Sorting a whole sheet moves rows above the header, where they would pass for titles. */
-static bool check_title(const struct table *table, const struct grid_record *record,
-			const struct request *request)
+static bool has_number(const struct table *table, const struct grid_record *record,
+		       const struct request *request)
 {
-	bool has_number = false;
-	const bool is_data = record->filled >= 3 || record->filled == table->header.filled;
-
 	for (size_t c = 0; c < table->column_count; c++) {
 		const char *cell = grid_cell(&table->grid, record, table->places[c]);
 		const char *digits = name_after(cell, request->columns[c].name);
 
-		has_number |= reads_as_number(digits ? digits : cell, DOUBT_COMMA);
+		if (reads_as_number(digits ? digits : cell, DOUBT_COMMA))
+			return true;
 	}
-	if (!has_number || is_comment(table, record))
+	return false;
+}
+
+/* Where the first column is free text, "# " may only be how a note or a name begins. */
+static void doubt_comment(const struct table *table, const struct grid_record *record,
+			  const struct request *request)
+{
+	for (size_t c = 0; c < table->column_count; c++) {
+		if (table->places[c] == 0 && request->columns[c].required)
+			return;
+	}
+	if (has_number(table, record, request))
+		remarks_add(request->remarks, REMARK_WARNING, record_origin(table, record),
+			    "this row is skipped, as it starts with \"# \"; if it should count, "
+			    "remove the #");
+}
+
+/* Sorting a whole sheet moves rows above the header, where they would pass for titles. */
+static bool check_title(const struct table *table, const struct grid_record *record,
+			const struct request *request)
+{
+	const bool is_data = record->filled >= 3 || record->filled == table->header.filled;
+
+	if (!has_number(table, record, request) || is_comment(table, record))
 		return true;
 	remarks_add(request->remarks, is_data ? REMARK_MISTAKE : REMARK_WARNING,
 		    record_origin(table, record),
@@ -311,8 +332,8 @@ static void keep_rows(struct table *table, size_t header, const struct request *
 		table->whole &= check_title(table, &grid->records[r], request);
 	for (size_t r = header + 1; r < grid->record_count; r++) {
 		if (is_comment(table, &grid->records[r]))
-			continue;
-		if (check_row(table, &grid->records[r], request))
+			doubt_comment(table, &grid->records[r], request);
+		else if (check_row(table, &grid->records[r], request))
 			grid->records[kept++] = grid->records[r];
 		else
 			table->whole = false;
@@ -320,21 +341,18 @@ static void keep_rows(struct table *table, size_t header, const struct request *
 	grid->record_count = kept;
 }
 
-/* A number such as 2,9 shows that this table's commas are decimal, and casts doubt on 1.250. */
-static enum doubt weigh_marks(const struct table *table)
+static void weigh_marks(struct table *table)
 {
-	bool commas = false;
-	bool points = false;
-
 	for (size_t row = 0; row < table_row_count(table); row++) {
 		for (size_t c = 0; c < table->column_count; c++) {
 			const char *cell = table_cell(table, row, c);
 
-			commas = commas || (strchr(cell, ',') && reads_as_number(cell, DOUBT_BOTH));
-			points = points || (strchr(cell, '.') && reads_as_number(cell, DOUBT_BOTH));
+			if (!table->decimal_commas && strchr(cell, ','))
+				table->decimal_commas = reads_as_number(cell, DOUBT_BOTH);
+			if (!table->decimal_points && strchr(cell, '.'))
+				table->decimal_points = reads_as_number(cell, DOUBT_BOTH);
 		}
 	}
-	return !commas ? DOUBT_COMMA : points ? DOUBT_BOTH : DOUBT_POINT;
 }
 
 struct table *table_read(const struct text *text, const struct table_column *columns,
@@ -364,7 +382,7 @@ struct table *table_read(const struct text *text, const struct table_column *col
 	keep_rows(table, guess.record, &request);
 	if (table->grid.end != GRID_COMPLETE)
 		report_early_end(table, &request);
-	table->doubt = weigh_marks(table);
+	weigh_marks(table);
 	return table;
 fail:
 	table_free(table);
@@ -406,5 +424,15 @@ const char *table_cell(const struct table *table, size_t row, size_t column)
 
 enum doubt table_doubt(const struct table *table)
 {
-	return table->doubt;
+	if (!table->decimal_commas)
+		return DOUBT_COMMA;
+	return table->decimal_points ? DOUBT_BOTH : DOUBT_POINT;
+}
+
+/* Spreadsheets save with semicolons in the countries where a point marks thousands. */
+enum doubt table_strict_doubt(const struct table *table)
+{
+	const bool points = table->decimal_points || table->grid.delimiter == ',';
+
+	return points && !table->decimal_commas ? DOUBT_COMMA : DOUBT_BOTH;
 }

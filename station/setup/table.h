@@ -43,4 +43,8 @@ const char *table_cell(const struct table *table, size_t row, size_t column);
 /* For number_parse(): what the table's other numbers leave in doubt about 1,250 and 1.250. */
 enum doubt table_doubt(const struct table *table);
 
+/* Where a wrong guess is costly: nothing settles 1,250, and 1.250 needs a sign that it is decimal.
+ */
+enum doubt table_strict_doubt(const struct table *table);
+
 #endif

@@ -106,7 +106,6 @@ static void refuses_bad_boards(void)
 		  "repeats",
 		  { { SOURCE_BOARD, "[0-9]", "([])[:digit:])]{99}){1,9}" } } },
 		{ "b.ini:3:", "repeats", { { SOURCE_BOARD, "[0-9]", "a++++++++++++" } } },
-		{ "l.csv:6:", "made a date", { { SOURCE_LIMITS, "90,110,%,,", "90,45782,%,," } } },
 		{ "b.ini:3:", "write [0-9]", { { SOURCE_BOARD, "[0-9]", "\\d" } } },
 		{ "b.ini:4:", "did you mean leds?", { { SOURCE_BOARD, "leds", "led" } } },
 		{ "b.ini:1:", "has no limits", { { SOURCE_BOARD, "limits = l.csv\n", "" } } },

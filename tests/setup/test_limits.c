@@ -179,6 +179,42 @@ static void refuses_rows_that_do_not_fit_the_board(void)
 	check_slips(slips, COUNT_OF(slips), REMARK_MISTAKE);
 }
 
+static void refuses_numbers_that_a_spreadsheet_has_changed(void)
+{
+	static const struct slip slips[] = {
+		{ "l.csv:6:", "made a date", { { SOURCE_LIMITS, "90,110,%,,", "90,45782,%,," } } },
+		{ "l.csv:3:", "made a date", { { SOURCE_LIMITS, "0.012,A", "45717,mA" } } },
+		{ "l.csv:3:", "made a date", { { SOURCE_LIMITS, "0.012,A", "16497,mA" } } },
+		{ "l.csv:3:", "made a date", { { SOURCE_LIMITS, "0.012,A", "45717.00,mA" } } },
+		{ "l.csv:7:",
+		  "made a date",
+		  { { SOURCE_LIMITS, "", "shutdown_current,,,,,45782,uA\n" } } },
+		{ "l.csv:5:", "every reading", { { SOURCE_LIMITS, "89,111", "0.89," } } },
+		{ "l.csv:5:", "every reading", { { SOURCE_LIMITS, "89,111", "-11," } } },
+	};
+
+	check_slips(slips, COUNT_OF(slips), REMARK_MISTAKE);
+	plan_free(LOAD({ SOURCE_LIMITS, "0.012,A", "12345,uA" },
+		       { SOURCE_LIMITS, "", "led_light,,,,12500,45000,lux\n" },
+		       { SOURCE_LIMITS, "89,111", "40," }));
+}
+
+static void a_point_may_mark_thousands_unless_the_table_shows_otherwise(void)
+{
+#define HEADER "measure;chip;colour;led;low;high;unit\n"
+	const char *good = good_files[SOURCE_LIMITS];
+	const struct edit no_step = { SOURCE_BOARD, "power, open_short, current", "open_short" };
+	const struct slip slip = {
+		"l.csv:2:",
+		"ambiguous",
+		{ no_step, { SOURCE_LIMITS, good, HEADER "led_light;;;;1.250;;lux\n" } },
+	};
+
+	check_slips(&slip, 1, REMARK_MISTAKE);
+	plan_free(LOAD(no_step, { SOURCE_LIMITS, good, HEADER "led_light;;;;1.250;2.5;lux\n" }));
+	plan_free(LOAD({ SOURCE_LIMITS, "0.012,A", "1.250,mA" }));
+}
+
 static void warns_of_what_is_doubtful(void)
 {
 	static const struct slip slips[] = {
@@ -186,6 +222,11 @@ static void warns_of_what_is_doubtful(void)
 		  "head it warn_low",
 		  { { SOURCE_LIMITS, "warn_low", "warning_low" } } },
 		{ "l.csv:5:", "reads 100 %", { { SOURCE_LIMITS, "89,111", "-10,10" } } },
+		{ "l.csv:5:", "reads 100 %", { { SOURCE_LIMITS, "89,111", "8900%," } } },
+		{ "l.csv:7:", "as bright", { { SOURCE_LIMITS, "", "ghost,,,,,100%,%\n" } } },
+		{ "l.csv:7:",
+		  "made a date",
+		  { { SOURCE_LIMITS, "", "led_light,,,,1,45782,lux\n" } } },
 	};
 
 	check_slips(slips, COUNT_OF(slips), REMARK_WARNING);
@@ -194,4 +235,7 @@ static void warns_of_what_is_doubtful(void)
 SUITE(TEST(converts_to_the_unit_of_the_measure), TEST(the_most_specific_row_applies),
       TEST(a_row_names_a_package_or_a_position), TEST(lists_the_readings_of_every_step),
       TEST(needs_no_file_if_nothing_is_judged), TEST(refuses_bad_rows),
-      TEST(refuses_rows_that_do_not_fit_the_board), TEST(warns_of_what_is_doubtful))
+      TEST(refuses_rows_that_do_not_fit_the_board),
+      TEST(refuses_numbers_that_a_spreadsheet_has_changed),
+      TEST(a_point_may_mark_thousands_unless_the_table_shows_otherwise),
+      TEST(warns_of_what_is_doubtful))

@@ -54,6 +54,7 @@ static void reads_tables_as_people_save_them(void)
 		SAMPLE("Map, rev B\n\n,,\nsw;value\n\n;\n1;2\n", "7:1||2 "),
 		SAMPLE("Note, VALUE ,Color,SW\nx,\u00A02 ,\"a,\"\"b\"\"\",1,,\n", "2:1|a,\"b\"|2 "),
 		SAMPLE("sw,value,note\n1,2,\"two\nlines\"\n# 5,6\n3,4\n", "2:1||2 5:3||4 "),
+		SAMPLE("note,sw,value\n# red, then green\n,1,2\n", "3:1||2 "),
 	};
 
 	for (size_t i = 0; i < COUNT_OF(samples); i++) {
@@ -83,6 +84,7 @@ static void refuses_what_would_be_lost_or_misread(void)
 		SAMPLE("sw,value\n1,2\n3,\"4\n5,6\n", "t:3: a quote"),
 		SAMPLE("sw,value,note\n1,2,\"\n3,4,\"\n", "t:2: a quote (\") opens a cell"),
 		SAMPLE("1,2\nsw,value\n3,4\n", "t:1: this row is above the header"),
+		SAMPLE("note,sw,value\n# of dies,1,2\n", "t:2: this row is skipped"),
 	};
 
 	for (size_t i = 0; i < COUNT_OF(samples); i++) {
