@@ -9,9 +9,10 @@
 #include "cli/output.h"
 #include "cli/terminal.h"
 #include "setup/names.h"
+#include "setup/text.h"
 
-/* What a shell and an INI file both take as it is. */
-#define PLAIN "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-"
+/* What a shell takes as it is. */
+#define PLAIN "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-/"
 #define MAX_NAME_BYTES 48
 
 extern const char asset_station_cli_templates_fixture_ini[];
@@ -76,12 +77,13 @@ static enum status find_part(const char *name, const struct part **part, struct 
 		       lookup_advice(&lookup));
 }
 
-/* After its folder. */
+/* After its folder, if an INI file would give that name back. */
 static void name_product(struct product *product)
 {
 	char path[PATH_MAX];
-	const char *name = realpath(product->folder, path) ? basename(path) : "";
-	const bool fits = *name && strlen(name) <= MAX_NAME_BYTES && !name[strspn(name, PLAIN)];
+	const char *name = realpath(product->folder, path) ? text_trim(basename(path)) : "";
+	const bool fits = *name && strlen(name) <= MAX_NAME_BYTES && text_is_printable(name) &&
+			  !strpbrk(name, ";#\"'");
 
 	snprintf(product->name, sizeof(product->name), "%.*s", MAX_NAME_BYTES,
 		 fits ? name : "product");
@@ -139,6 +141,28 @@ static enum status cannot_write(const char *path, struct error *err)
 		       strerror(errno));
 }
 
+static enum status make_folders(const char *folder, struct error *err)
+{
+	char path[PATH_MAX];
+
+	if ((size_t)snprintf(path, sizeof(path), "%s", folder) >= sizeof(path)) {
+		errno = ENAMETOOLONG;
+		return cannot_write(folder, err);
+	}
+	for (size_t end = 0;; end++) {
+		const bool last = folder[end] == '\0';
+
+		if (!last && (folder[end] != '/' || end == 0))
+			continue;
+		path[end] = '\0';
+		if (mkdir(path, ACCESSPERMS) != 0 && errno != EEXIST)
+			return cannot_write(path, err);
+		if (last)
+			return STATUS_OK;
+		path[end] = '/';
+	}
+}
+
 /* Writes that file and those after it, or none of them. */
 /* NOLINTNEXTLINE(misc-no-recursion): four deep */
 static enum status write_from(enum file_id file, const struct product *product, struct error *err)
@@ -149,7 +173,7 @@ static enum status write_from(enum file_id file, const struct product *product, 
 		[FILE_LEDS] = asset_station_cli_templates_leds_csv,
 		[FILE_LIMITS] = product->design.limits,
 	};
-	char path[PATH_MAX + 16]; /* mkdir() has refused a longer folder */
+	char path[PATH_MAX + 16]; /* make_folders() has refused a longer folder */
 
 	snprintf(path, sizeof(path), "%s/%s", product->folder, files[file].name);
 
@@ -175,7 +199,7 @@ static enum status write_from(enum file_id file, const struct product *product, 
 /* So that a shell reads it as one word, and the station not as an option. */
 static void print_fixture_path(const char *folder)
 {
-	const char *quote = folder[strspn(folder, PLAIN "/")] ? "'" : "";
+	const char *quote = folder[strspn(folder, PLAIN)] ? "'" : "";
 
 	printf("%s%s", quote, *folder == '-' ? "./" : "");
 	for (const char *at = folder; *at; at++) {
@@ -194,8 +218,8 @@ static void print_next_steps(const struct product *product)
 		{ "test SN0001", " --simulate" },
 	};
 
-	printf("Wrote the files of a board with one %s in %s:\n", product->part->name,
-	       product->folder);
+	printf("Wrote the files of \"%s\", a board with one %s, in %s:\n", product->name,
+	       product->part->name, product->folder);
 	for (enum file_id file = 0; file < FILE_COUNT; file++)
 		printf("  %-13s%s\n", files[file].name, files[file].purpose);
 	puts("\nEdit them to match your board and fixture, and try them with no hardware:");
@@ -212,8 +236,7 @@ static enum status init(const char *part_name, const char *folder, struct error 
 
 	TRY(find_part(part_name, &product.part, err));
 	product.design = design_for(product.part);
-	if (mkdir(folder, 0777) != 0 && errno != EEXIST)
-		return cannot_write(folder, err);
+	TRY(make_folders(folder, err));
 	name_product(&product);
 	TRY(write_from(FILE_FIXTURE, &product, err));
 	print_next_steps(&product);

@@ -41,6 +41,15 @@ def test_the_commands_that_it_suggests_work(station, folder):
     assert station.run(*shlex.split(test)[1:]).stdout.startswith("PASS")
 
 
+@pytest.mark.parametrize("folder, name", [
+    ("products/2027/lamp", "lamp"), ("Lampe grün", "Lampe grün"), ("a ; b", "product"),
+])
+def test_it_makes_the_folder_and_names_the_product_after_it(station, folder, name):
+    assert f'"{name}"' in station.run("init", "--part=IS31FL3738", folder).stdout
+    checked = station.run("check", f"--fixture={folder}/fixture.ini", "--json").stdout
+    assert json.loads(checked)["plan"]["board"] == name
+
+
 @pytest.mark.parametrize("name", FILES)
 def test_it_overwrites_nothing_and_leaves_no_half_set(station, name):
     folder = station.folder / "lamp"
@@ -50,7 +59,7 @@ def test_it_overwrites_nothing_and_leaves_no_half_set(station, name):
     assert {path.name: path.read_text() for path in folder.iterdir()} == {name: "mine"}
 
 
-@pytest.mark.parametrize("folder", ["no/such", "limits/reference.csv", ""])
+@pytest.mark.parametrize("folder", ["limits/reference.csv/a", "limits/reference.csv", ""])
 def test_a_folder_that_cannot_be_is_named(station, folder):
     assert f"cannot make {folder}" in station.run("init", "--part=IS31FL3733", folder,
                                                   code=2).stderr
