@@ -60,6 +60,7 @@ def test_uninstall_removes_all_but_what_the_user_added(tmp_path):
 
 def complete(prefix, line):
     script = ('. "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1));'
+              'compopt() { echo "$@"; };'
               '_ledstation "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}"')
     done = run("bash", "-c", script, "-", prefix / "share/bash-completion/completions/ledstation",
                "ledstation", *line.split(" "))
@@ -71,6 +72,8 @@ def test_the_man_page_and_completion_have_all_that_help_has(prefix, station):
     page = run("groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=200n",
                prefix / "share/man/man1/ledstation.1")
     assert page.stderr == "" and "/opt/led/share/ledstation/fixtures" in page.stdout
+    assert "study KIND [FILE]" in page.stdout
+    assert re.search(r"^ +With --measure", page.stdout, re.M)
     assert complete(prefix, "") == sorted(station.commands())
     for command in station.commands():
         said = station.run(command, "--help").stdout
@@ -83,9 +86,19 @@ def test_the_man_page_and_completion_have_all_that_help_has(prefix, station):
 @pytest.mark.parametrize("line, offered", [
     ("che", "check"), ("--ver", "--version"), ("--simulate test --fix", "--fixture"),
     ("init --part IS32", "IS32FL3738"), ("init --part = IS32", "IS32FL3738"), ("test SN", ""),
+    ("export y", "yield"), ("export --db runs le", "leds"), ("export runs le", ""),
+    ("study ", "capability deghost gauge limits"), ("test --kind g", ""),
+    ("--lot test ch", "check"),
 ])
 def test_completion(prefix, line, offered):
     assert complete(prefix, line) == offered.split()
+
+
+@pytest.mark.parametrize("line, asked", [
+    ("study gauge ", "-o default"), ("check --fixture = ", "-o default"), ("init ", "-o dirnames"),
+])
+def test_completion_leaves_paths_to_bash(prefix, line, asked):
+    assert complete(prefix, line) == asked.split()
 
 
 def test_debians_files_agree_with_the_source(station):
