@@ -112,6 +112,7 @@ class Fixture:
         self.select(3)
         self.chip.write_to(0x02, [0x02, 0x00, 0x00, 0x01] * 3)
         self.chip.write_to(0xF0, [0x04])
+        self.chip.write_to(0x00, [0x01])
         self.chip.write_to(0x00, [0x03])
         self.chip.write_to(0x0E, [0x00])
         began = time.monotonic()

@@ -20,7 +20,9 @@
 static const char six_leds[] = "chip,sw,cs,name,colour\nU1,1,1,D1,red\nU1,1,2,D1,green\n"
 			       "U1,1,3,D1,blue\nU1,1,4,D2,red\nU1,1,5,D2,green\nU1,1,6,D2,blue\n";
 
-static const struct sim_spread wide_spread = { .chip = 0.06, .led = 0.07, .oscillator = 0.1, .idle = 0.1 };
+static const struct sim_spread wide_spread = {
+	.chip = 0.06, .led = 0.07, .oscillator = 0.1, .idle = 0.1
+};
 
 static void open_calibrating(struct station *station, const char *chips, const char *leds,
 			     uint64_t seed)
@@ -33,9 +35,7 @@ static void open_calibrating(struct station *station, const char *chips, const c
 	};
 
 	station_cook(station, &recipe, seed);
-	sim_set_spread(
-		station->sim,
-		&wide_spread);
+	sim_set_spread(station->sim, &wide_spread);
 	station_insert(station, " ");
 }
 
@@ -298,7 +298,8 @@ static void mistakes_in_the_section_are_named(void)
 }
 
 SUITE(TEST(every_part_ends_within_two_and_a_half_percent),
-      TEST(the_example_lets_that_spread_through), TEST(colours_have_their_own_targets_and_groups_their_own_gcc),
+      TEST(the_example_lets_that_spread_through),
+      TEST(colours_have_their_own_targets_and_groups_their_own_gcc),
       TEST(a_target_out_of_reach_names_the_led),
       TEST(wide_limits_do_not_excuse_a_target_out_of_reach),
       TEST(a_board_that_has_failed_is_left_alone),

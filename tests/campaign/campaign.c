@@ -114,7 +114,7 @@ enum status campaign_run(const struct campaign *campaign, struct tally *tally, s
 	};
 
 	work.status = load_plans(&work, err);
-	if (work.status == STATUS_OK)
+	if (work.status == STATUS_OK && work.plan_count > 0)
 		test_on_all_cores(&work);
 	for (size_t i = 0; i < work.plan_count; i++)
 		plan_free(work.plans[i]);

@@ -8,7 +8,7 @@
 /* The parts of a made-up fixture that a test cares about. Each may be NULL for the usual. */
 struct recipe {
 	const char *fixture; /* more keys of [fixture] */
-const char *adapter; /* ft2232h */
+	const char *adapter; /* ft2232h */
 	const char *bus;     /* the keys of bus "board": I2C at 1 MHz */
 	const char *monitor; /* the keys of the supply monitor, on bus "sensors"; "" for none */
 	const char *extra;   /* more of the fixture file, which ends in [pins] */
