@@ -60,12 +60,18 @@ void sheet_text(struct sheet *sheet, const char *text)
 
 void sheet_number(struct sheet *sheet, struct number number)
 {
-	start_field(sheet);
-	for (size_t i = 0; i < number.length; i++) {
-		const bool is_comma = sheet->dialect.semicolon && number.text[i] == '.';
+	char *point = sheet->dialect.semicolon ? memchr(number.text, '.', number.length) : NULL;
 
-		putc_unlocked(is_comma ? ',' : number.text[i], sheet->out);
+	start_field(sheet);
+	/* LibreOffice would split at a bare decimal comma too. In quotes it is still a number. */
+	if (point) {
+		*point = ',';
+		putc_unlocked('"', sheet->out);
 	}
+	for (size_t i = 0; i < number.length; i++)
+		putc_unlocked(number.text[i], sheet->out);
+	if (point)
+		putc_unlocked('"', sheet->out);
 }
 
 void sheet_empty(struct sheet *sheet)

@@ -143,7 +143,8 @@ static void numbers_follow_the_dialect(void)
 	CHECK(count_lines(results->text) == results->plan.check_count + 1, "rows are missing");
 	request.dialect = (struct csv_dialect){ .bom = true, .semicolon = true };
 	CHECK_CONTAINS(export(results, request),
-		       ";\"'-1.5\";power;supply_voltage;;;;;;-0,25;V;;5,5;0,01;FAIL;0;0;;;\n");
+		       ";\"'-1.5\";power;supply_voltage;;;;;;\"-0,25\";V;;\"5,5\";\"0,01\";"
+		       "FAIL;0;0;;;\n");
 	CHECK(strncmp(results->text, "\xef\xbb\xbfrun;", 7) == 0, "no BOM");
 	results_close(results);
 }
