@@ -36,10 +36,10 @@ static bool resolve(const char *path, char resolved[PATH_MAX])
 	       path_fits(snprintf(resolved, PATH_MAX, "%s/%s", folder, slash ? slash + 1 : path));
 }
 
-/* SQLite keeps committed runs in files beside the database too. */
+/* Committed runs, and the claims on those in progress, are in files beside the database. */
 static bool is_part_of_database(const char *target, const char *database)
 {
-	static const char *const endings[] = { "", "-wal", "-shm", "-journal" };
+	static const char *const endings[] = { "", "-wal", "-shm", "-journal", "-lock" };
 	char resolved[PATH_MAX];
 
 	if (!resolve(database, resolved) || strncmp(target, resolved, strlen(resolved)) != 0)

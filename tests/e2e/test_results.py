@@ -161,7 +161,8 @@ def test_a_signal_leaves_the_old_file_and_no_draft(station, stop):
     assert target.read_text() == "old" and not list(station.folder.glob(".ledstation-*"))
 
 
-@pytest.mark.parametrize("name", ["runs.db", "fixtures/../runs.db", "link", "runs.db-wal"])
+@pytest.mark.parametrize("name", ["runs.db", "fixtures/../runs.db", "link", "runs.db-wal",
+                                  "runs.db-lock"])
 def test_the_database_is_never_overwritten(station, name):
     station.test("SN1", fixture="bench")
     (station.folder / "link").symlink_to(station.db)
