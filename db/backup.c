@@ -116,8 +116,6 @@ static enum status copy_pages(struct sql *from, struct sql *to, int stop_fd, str
 
 static enum status fill(struct sql *from, struct sql *to, int stop_fd, struct error *err)
 {
-	int64_t sound;
-
 	TRY(sql_script(to, "PRAGMA journal_mode = OFF", err));
 	TRY(sql_script(from, "BEGIN", err));
 	TRY(sql_end(from, copy_pages(from, to, stop_fd, err), err));
@@ -125,14 +123,10 @@ static enum status fill(struct sql *from, struct sql *to, int stop_fd, struct er
 	TRY(sql_script(to, "SELECT count(*) FROM sqlite_master; PRAGMA journal_mode = DELETE",
 		       err));
 
-	const enum status status =
-		sql_get_int(to, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)",
-			    SQL_NO_VALUES, &sound, err);
+	const enum status status = sql_check_pages(to, err);
 
 	/* A damaged database must not replace its last good backup. */
-	if (status == STATUS_INPUT || (status == STATUS_OK && !sound))
-		return sql_failure(from, SQLITE_CORRUPT, err);
-	return status;
+	return status == STATUS_INPUT ? sql_failure(from, SQLITE_CORRUPT, err) : status;
 }
 
 /* Makes the rename last. Some file systems cannot flush a folder, and say EINVAL. */

@@ -22,15 +22,6 @@ struct schema schema_current(void)
 	return (struct schema){ migrations, COUNT_OF(migrations) };
 }
 
-static enum status check_every_page(struct sql *sql, struct error *err)
-{
-	int64_t sound;
-
-	TRY(sql_get_int(sql, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", SQL_NO_VALUES,
-			&sound, err));
-	return sound ? STATUS_OK : sql_failure(sql, SQLITE_CORRUPT, err);
-}
-
 /* SQLite notices a file cut short by itself. This visits the pages that the next run will need. */
 static enum status check_newest_pages(struct sql *sql, struct error *err)
 {
@@ -79,7 +70,7 @@ enum status schema_inspect(struct sql *sql, struct schema schema, size_t *versio
 		return STATUS_OK;
 	TRY(sql_get_int(sql, "PRAGMA page_count", SQL_NO_VALUES, &pages, err));
 	if (pages <= FULL_CHECK_PAGES || *version < schema.version)
-		return check_every_page(sql, err);
+		return sql_check_pages(sql, err);
 	return check_newest_pages(sql, err);
 }
 

@@ -242,6 +242,15 @@ enum status sql_get_int(struct sql *sql, const char *statement, struct sql_value
 	return query_close(&query, err);
 }
 
+enum status sql_check_pages(struct sql *sql, struct error *err)
+{
+	int64_t sound;
+
+	TRY(sql_get_int(sql, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)", SQL_NO_VALUES,
+			&sound, err));
+	return sound ? STATUS_OK : sql_failure(sql, SQLITE_CORRUPT, err);
+}
+
 enum status sql_end(struct sql *sql, enum status status, struct error *err)
 {
 	if (status == STATUS_OK)

@@ -72,6 +72,9 @@ MUST_CHECK enum status sql_run(struct sql *sql, const char *statement, struct sq
 MUST_CHECK enum status sql_get_int(struct sql *sql, const char *statement, struct sql_values values,
 				   int64_t *result, struct error *err);
 
+/* Reads the whole file. STATUS_INPUT if it is damaged. */
+MUST_CHECK enum status sql_check_pages(struct sql *sql, struct error *err);
+
 /* Ends a transaction: commits it if `status` is STATUS_OK, and otherwise rolls it back. */
 MUST_CHECK enum status sql_end(struct sql *sql, enum status status, struct error *err);
 

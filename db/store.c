@@ -23,16 +23,26 @@ struct store {
 	int claims; /* -1 in a store opened to read */
 };
 
-static enum status check_kind(struct sql *sql, enum store_kind kind, struct error *err)
+enum status store_is_simulated(struct store *store, bool *simulated, struct error *err)
 {
-	int64_t simulated;
+	int64_t flag;
 
-	TRY(sql_get_int(sql, "SELECT simulated FROM origin", SQL_NO_VALUES, &simulated, err));
+	TRY(sql_get_int(&store->sql, "SELECT simulated FROM origin", SQL_NO_VALUES, &flag, err));
+	*simulated = flag != 0;
+	return STATUS_OK;
+}
+
+enum status store_check_kind(struct store *store, enum store_kind kind, struct error *err)
+{
+	bool simulated;
+
+	TRY(store_is_simulated(store, &simulated, err));
 	if (simulated == (kind == STORE_SIMULATED))
 		return STATUS_OK;
 	return FAILURE(err, STATUS_INPUT,
-		       "%s holds %s runs and takes no %s ones: name another file", sql_path(sql),
-		       simulated ? "simulated" : "real", simulated ? "real" : "simulated");
+		       "%s holds %s runs and takes no %s ones: name another file",
+		       sql_path(&store->sql), simulated ? "simulated" : "real",
+		       simulated ? "real" : "simulated");
 }
 
 /* A run is claimed before it is committed and released after, so the write lock settles it. */
@@ -60,7 +70,7 @@ static enum status bring_up_to_date(struct store *store, enum store_kind kind, s
 	TRY(sql_run(&store->sql,
 		    "INSERT INTO origin SELECT ? WHERE NOT EXISTS (SELECT * FROM origin)",
 		    SQL_VALUES(sql_int(kind == STORE_SIMULATED)), err));
-	TRY(check_kind(&store->sql, kind, err));
+	TRY(store_check_kind(store, kind, err));
 	return close_dead_runs(store, err);
 }
 
@@ -89,7 +99,7 @@ static enum status prepare_to_write(struct store *store, const char *path, enum 
 	TRY(check_locks_nobody_out(sql, err));
 	TRY(schema_inspect(sql, schema_current(), &version, err));
 	if (version > 0)
-		TRY(check_kind(sql, kind, err));
+		TRY(store_check_kind(store, kind, err));
 	TRY(sql_use_log(sql, err));
 	TRY(claims_open(sql_path(sql), &store->claims, err));
 	TRY(sql_script(sql, "BEGIN IMMEDIATE", err));
@@ -156,11 +166,6 @@ enum status store_open_to_read(const char *path, struct store **store, struct er
 	if (!*store)
 		return OUT_OF_MEMORY(err);
 	return keep_if_open(store, prepare_to_read(*store, path, err));
-}
-
-enum status store_check_kind(struct store *store, enum store_kind kind, struct error *err)
-{
-	return check_kind(&store->sql, kind, err);
 }
 
 void store_close(struct store *store)

@@ -25,6 +25,8 @@ MUST_CHECK enum status store_open(const char *path, enum store_kind kind, struct
 MUST_CHECK enum status store_open_to_read(const char *path, struct store **store,
 					  struct error *err);
 
+MUST_CHECK enum status store_is_simulated(struct store *store, bool *simulated, struct error *err);
+
 /* STATUS_INPUT if it holds the other kind of run. */
 MUST_CHECK enum status store_check_kind(struct store *store, enum store_kind kind,
 					struct error *err);

@@ -29,15 +29,11 @@ static enum status read_layout(struct sync *sync, int64_t *layout, struct error 
 static enum status open_both(struct sync *sync, const char *path, const char *url, int stop_fd,
 			     struct error *err)
 {
-	int64_t simulated;
-
 	TRY(postgres_check_url(url, err));
 	TRY(store_open_to_read(path, &sync->store, err));
 	TRY(pack_prepare(store_sql(sync->store), err));
 	TRY(read_layout(sync, &sync->layout, err));
-	TRY(sql_get_int(store_sql(sync->store), "SELECT simulated FROM origin", SQL_NO_VALUES,
-			&simulated, err));
-	sync->simulated = simulated;
+	TRY(store_is_simulated(sync->store, &sync->simulated, err));
 	TRY(postgres_open(url, stop_fd, &sync->server, err));
 	return postgres_prepare(sync->server, sync->simulated, err);
 }

@@ -15,7 +15,7 @@ struct report {
 	int64_t first_ms;
 	int64_t last_ms;
 	int64_t newest_ms; /* of the whole database */
-	int64_t simulated;
+	bool simulated;
 };
 
 static enum status keep_product(void *context, struct product *product, struct error *err)
@@ -216,8 +216,6 @@ static enum status print_body(const struct report *report, struct error *err)
 
 static enum status write_page(struct report *report, struct sql *sql, struct error *err)
 {
-	TRY(sql_get_int(sql, "SELECT simulated FROM origin", SQL_NO_VALUES, &report->simulated,
-			err));
 	TRY(sql_get_int(sql, "SELECT max(started_ms) FROM run_row", SQL_NO_VALUES,
 			&report->newest_ms, err));
 	TRY(products_visit(sql, report->selection, keep_product, report, err));
@@ -239,6 +237,7 @@ enum status quality_report_write(struct store *store, const struct run_filter *f
 	struct report report = { .out = out, .selection = &selection };
 	struct sql *sql = store_sql(store);
 
+	TRY(store_is_simulated(store, &report.simulated, err));
 	TRY(selection_open(&selection, filter, err));
 
 	/* Every section sees the same runs, while the line goes on. */

@@ -68,7 +68,7 @@ double series_within_sigma(const struct series *series)
 	return series->ranges > 0 ? series->sigma_sum / (double)series->ranges : NAN;
 }
 
-const char *series_estimator(const struct series *series)
+static const char *series_estimator(const struct series *series)
 {
 	return series->grouped ? "mean subgroup range / d2" : "mean moving range / 1.128";
 }

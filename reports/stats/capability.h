@@ -37,9 +37,6 @@ double series_overall_sigma(const struct series *series);
 /* The short-term deviation, from ranges. NAN without any. */
 double series_within_sigma(const struct series *series);
 
-/* How series_within_sigma() estimates, for printing beside Cp and Cpk. */
-const char *series_estimator(const struct series *series);
-
 /* NAN where there is no such figure: Cp with one limit, any index without spread. */
 struct capability_indices {
 	double potential; /* Cp or Pp */
@@ -56,7 +53,7 @@ struct capability {
 	double mean;
 	double within_sigma;
 	double overall_sigma;
-	const char *estimator;
+	const char *estimator; /* of within_sigma, for printing beside Cp and Cpk */
 	double cp;
 	double cpk;
 	double cpk_low95;

@@ -40,7 +40,8 @@ static double continued_fraction(double a, double b, double x)
 	return value;
 }
 
-double incomplete_beta(double a, double b, double x)
+/* The regularised incomplete beta function, for a and b above 0. */
+static double incomplete_beta(double a, double b, double x)
 {
 	if (!(x > 0 && x < 1))
 		return isnan(x) ? x : x >= 1;

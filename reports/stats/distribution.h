@@ -1,9 +1,6 @@
 #ifndef REPORTS_STATS_DISTRIBUTION_H
 #define REPORTS_STATS_DISTRIBUTION_H
 
-/* The regularised incomplete beta function, for a and b above 0. */
-double incomplete_beta(double a, double b, double x);
-
 /* The chance of an F ratio above `f`, with these degrees of freedom. NAN for NAN. */
 double f_upper_tail(double f, double above, double below);
 

@@ -4,7 +4,6 @@
 
 #include "cli/review.h"
 #include "cli/terminal.h"
-#include "db/sql.h"
 #include "setup/quantity.h"
 
 struct job {
@@ -85,11 +84,8 @@ static enum status write_stored(struct store *store, const void *context, FILE *
 {
 	const struct job *job = context;
 	struct output output = { .stream = out, .name = "the output" };
-	int64_t simulated;
 
-	TRY(sql_get_int(store_sql(store), "SELECT simulated FROM origin", SQL_NO_VALUES, &simulated,
-			err));
-	job->data->simulated = simulated != 0;
+	TRY(store_is_simulated(store, &job->data->simulated, err));
 	TRY(samples_read_store(&job->data->samples, store, &job->method->choice, err));
 	return write_study(job, &output, err);
 }

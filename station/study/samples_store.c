@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "db/series.h"
 #include "reports/selection.h"
 #include "setup/names.h"
 #include "study/samples.h"
@@ -81,11 +82,6 @@ static enum status find_group(const char *word, const char **sql, struct error *
 		return STATUS_OK;
 	return FAILURE(err, STATUS_INPUT, "stored runs have no \"%s\" to group by; %s", word,
 		       lookup_advice(&lookup));
-}
-
-static bool same_bound(double a, double b)
-{
-	return a == b || (isnan(a) && isnan(b));
 }
 
 static enum status take_first(struct gathering *gathering, const struct query *row,
