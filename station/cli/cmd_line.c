@@ -255,7 +255,8 @@ static enum status desk_work(struct desk *desk, struct error *err)
 	TRY(desk_open(desk, err));
 	while (status == STATUS_OK && !is_over(desk) && !signals_pending_reason())
 		status = work_once(desk, err);
-	line_stop(desk->shift.line, status == STATUS_OK ? "the line was closed" : err->message);
+	make_way(desk);
+	shift_stop(&desk->shift, status == STATUS_OK ? "the line was closed" : err->message);
 	if (status == STATUS_OK)
 		status = show_results(desk, err);
 	sum_up(desk);

@@ -11,6 +11,7 @@
 #define CONTROL(letter) ((letter)&0x1F)
 #define DELETE 0x7F
 #define REPLUG_MS 500
+#define TERMINAL_BUFFER_BYTES 4096
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 void scanner_open_input(struct scanner *scanner)
@@ -174,14 +175,29 @@ struct line_answer scanner_submit(struct scanner *scanner, struct line *line)
 	return answer;
 }
 
+static void submit_late(struct scan *scan, struct line *line)
+{
+	line_submit(line, &(struct line_scan){ scan->text, scan->size, SCAN_LATE, NULL });
+	scan->size = 0;
+}
+
+/* The line is told of each scan, since a socket's label may be among them. */
 void scanner_discard(struct scanner *scanner, struct line *line)
 {
+	char bytes[TERMINAL_BUFFER_BYTES];
 	int unread = 0;
 
 	if (!is_live(scanner) || ioctl(scanner->fd, FIONREAD, &unread) != 0 || unread == 0)
 		return;
+
+	const ssize_t got = read(scanner->fd, bytes, sizeof(bytes));
+
 	tcflush(scanner->fd, TCIFLUSH);
-	scanner->scan.size = 0;
 	scanner->whole = false;
-	line_submit(line, &(struct line_scan){ .source = SCAN_LATE });
+	for (ssize_t i = 0; i < got; i++) {
+		if (scan_add(&scanner->scan, bytes[i]))
+			submit_late(&scanner->scan, line);
+	}
+	if (scanner->scan.size > 0)
+		submit_late(&scanner->scan, line);
 }

@@ -216,16 +216,20 @@ static void draw_tiles(struct canvas *canvas, struct box box, const struct line_
 static void draw_header(struct canvas *canvas, struct box box, const struct line_view *view)
 {
 	const struct tally *tally = &view->tally;
+	const size_t unjudged = tally->verdicts[VERDICT_ERROR] + tally->verdicts[VERDICT_ABORTED];
+	char others[48] = "";
 	char yield[48] = "";
 
+	if (unjudged > 0)
+		snprintf(others, sizeof(others), "  %zu no verdict", unjudged);
 	if (tally->first_tries > 0) {
 		snprintf(yield, sizeof(yield), "  first-pass yield %.1f %%",
 			 100.0 * (double)tally->first_passes / (double)tally->first_tries);
 	}
 	canvas_fill(canvas, box, STYLE_BAR, " ");
-	canvas_write(canvas, box, STYLE_BAR, "%s%zu passed  %zu failed%s  %s%s%s",
+	canvas_write(canvas, box, STYLE_BAR, "%s%zu passed  %zu failed%s%s  %s%s%s",
 		     view->simulated ? "SIMULATED  " : "", tally->verdicts[VERDICT_PASS],
-		     tally->verdicts[VERDICT_FAIL], yield, view->operator_name,
+		     tally->verdicts[VERDICT_FAIL], others, yield, view->operator_name,
 		     view->lot[0] ? "  lot " : "", view->lot);
 }
 

@@ -6,6 +6,8 @@
 #include "cli/terminal.h"
 #include "cli/verdict.h"
 
+#define STOP_PATIENCE_MS 1000
+
 static const char *on_stop_reason(void *context)
 {
 	(void)context;
@@ -102,6 +104,17 @@ enum status shift_show(struct shift *shift, const struct summary *summary, json_
 	if (with_findings)
 		verdict_print_findings(out, summary);
 	return stream_flush(out, bench->output.name, err);
+}
+
+void shift_stop(struct shift *shift, const char *reason)
+{
+	bool has_command = false;
+
+	for (size_t i = 0; i < shift->setup.socket_count; i++)
+		has_command |= shift->setup.plans[i]->rules.after_verdict.argv != NULL;
+	if (!line_stop_within(shift->line, reason, STOP_PATIENCE_MS) && has_command)
+		say("waiting for after_verdict to finish, or to reach its time limit");
+	line_stop(shift->line, reason);
 }
 
 enum status shift_finish(struct shift *shift, enum status status, struct error *err)

@@ -29,6 +29,9 @@ void shift_tell_bulletins(struct shift *shift, const struct line_view *view);
 MUST_CHECK enum status shift_show(struct shift *shift, const struct summary *summary, json_t *json,
 				  bool with_findings, struct error *err);
 
+/* As line_stop(), but says so if it has to wait for an after_verdict command. */
+void shift_stop(struct shift *shift, const char *reason);
+
 /* Stops and closes the line, if it opened, and then does bench_finish(). */
 MUST_CHECK enum status shift_finish(struct shift *shift, enum status status, struct error *err);
 

@@ -57,7 +57,12 @@ enum status attendant_store_late(struct attendant *attendant, struct error *err)
 
 	if (!unstored)
 		return STATUS_OK;
-	TRY(socket_store(attendant->socket, err));
+	attendant_send_deputy(attendant);
+
+	const enum status status = socket_store(attendant->socket, err);
+
+	attendant_recall_deputy(attendant);
+	TRY(status);
 	post_announce(attendant->line, attendant->post, BULLETIN_NEWS, "stored_late",
 		      "the result of run %s, which was shown as an error, is stored after all",
 		      unstored->run);
@@ -106,6 +111,8 @@ void attendant_move_lid(struct attendant *attendant, bool closed)
 		post_clear(attendant->post);
 	else
 		attendant->post->held[0] = '\0';
+	if (!closed && attendant->post->view.state == SOCKET_TESTING)
+		post_abort(attendant->post, "the lid was opened");
 	floor_changed(attendant->line);
 	pthread_mutex_unlock(&attendant->line->lock);
 }
@@ -128,12 +135,57 @@ static bool can_watch_lid(const struct attendant *attendant)
 	       !socket_parts(attendant->socket).sim && attendant->ready;
 }
 
-void attendant_mind_lid(struct attendant *attendant)
+static void mind_lid(struct attendant *attendant)
 {
 	struct error err;
 
 	if (can_watch_lid(attendant) && attendant_look_at_lid(attendant, &err) != STATUS_OK)
 		lose_fixture(attendant, &err);
+}
+
+/* False if the deputy is recalled first. */
+static bool await_next_look(struct attendant *attendant)
+{
+	const int64_t until_ms = steady_clock_ms() + LID_LOOK_MS;
+	struct line *line = attendant->line;
+
+	pthread_mutex_lock(&line->lock);
+	while (!attendant->deputy_recalled && floor_sleep(line, &attendant->post->called, until_ms))
+		continue;
+
+	const bool recalled = attendant->deputy_recalled;
+
+	pthread_mutex_unlock(&line->lock);
+	return !recalled;
+}
+
+static void *deputise(void *attendant)
+{
+	while (await_next_look(attendant))
+		mind_lid(attendant);
+	return NULL;
+}
+
+void attendant_send_deputy(struct attendant *attendant)
+{
+	if (attendant->deputy_out || !can_watch_lid(attendant))
+		return;
+	attendant->deputy_recalled = false;
+	attendant->deputy_out = pthread_create(&attendant->deputy, NULL, deputise, attendant) == 0;
+	if (!attendant->deputy_out)
+		lose_fixture(attendant, &(struct error){ "no thread is left to watch the lid" });
+}
+
+void attendant_recall_deputy(struct attendant *attendant)
+{
+	if (!attendant->deputy_out)
+		return;
+	pthread_mutex_lock(&attendant->line->lock);
+	attendant->deputy_recalled = true;
+	pthread_cond_signal(&attendant->post->called);
+	pthread_mutex_unlock(&attendant->line->lock);
+	pthread_join(attendant->deputy, NULL);
+	attendant->deputy_out = false;
 }
 
 static enum lamps lamps_due(const struct post *post)
@@ -164,6 +216,6 @@ bool attendant_await_order(struct attendant *attendant)
 			return busy;
 		attendant_set_lamps(attendant, lamps);
 		recover(attendant);
-		attendant_mind_lid(attendant);
+		mind_lid(attendant);
 	}
 }

@@ -17,6 +17,9 @@ struct attendant {
 	enum lamps lamps;
 	bool lid_closed;
 	unsigned lid_doubts; /* looks in a row that said otherwise */
+	pthread_t deputy;
+	bool deputy_out;
+	bool deputy_recalled; /* under the line's lock */
 };
 
 /* Does that until the socket has an order. False if the line stops first. */
@@ -38,7 +41,14 @@ void attendant_set_lamps(struct attendant *attendant, enum lamps lamps);
 MUST_CHECK enum status attendant_look_at_lid(struct attendant *attendant, struct error *err);
 void attendant_move_lid(struct attendant *attendant, bool closed);
 
-/* One look, if the fixture is ready and has a real lid. A failure makes it not ready. */
-void attendant_mind_lid(struct attendant *attendant);
+/*
+ * Has a thread watch the lid, if there is a real one, while the socket's own waits for the database
+ * or a command. Until it is recalled, the adapters and the attendant are the deputy's. Either call
+ * may be repeated.
+ */
+void attendant_send_deputy(struct attendant *attendant);
+
+/* A fixture that the deputy could not watch is then not ready. */
+void attendant_recall_deputy(struct attendant *attendant);
 
 #endif

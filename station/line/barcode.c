@@ -39,6 +39,11 @@ static bool has_aim_prefix(const char *scan)
 	return strchr("ACEFGHIJLMQUXdez", scan[1]) != NULL;
 }
 
+const char *barcode_data(const char *scan)
+{
+	return has_aim_prefix(scan) ? scan + AIM_PREFIX_BYTES : scan;
+}
+
 static bool announces_gs1(const char *scan)
 {
 	static const char *const prefixes[] = { "]C1", "]J1", "]Q3", "]d2", "]e0", "]z1" };
@@ -110,7 +115,7 @@ enum status barcode_read(struct barcode *barcode, const char *scan, struct error
 {
 	*barcode = (struct barcode){ .prefixed = has_aim_prefix(scan) };
 
-	const char *data = barcode->prefixed ? scan + AIM_PREFIX_BYTES : scan;
+	const char *data = barcode_data(scan);
 	const char *iso15434 = iso15434_body(data);
 
 	if (strlen(scan) > SCAN_MAX_BYTES)

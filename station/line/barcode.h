@@ -25,6 +25,9 @@ struct barcode {
 	char lot[SCAN_MAX_BYTES + 1];
 };
 
+/* What follows its AIM prefix, or all of it. */
+const char *barcode_data(const char *scan);
+
 /* STATUS_INPUT if the scan breaks the rules of its format, which is set all the same. */
 MUST_CHECK enum status barcode_read(struct barcode *barcode, const char *scan, struct error *err);
 

@@ -1,11 +1,9 @@
 #include "line/courier.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 #include "line/floor.h"
 #include "line/rules.h"
-#include "line/socket.h"
 
 static void *deliver(void *context)
 {
@@ -39,14 +37,4 @@ void courier_await(struct courier *courier)
 	if (courier->out)
 		pthread_join(courier->thread, NULL);
 	courier->out = false;
-}
-
-bool courier_await_for(struct courier *courier, unsigned timeout_ms)
-{
-	const int64_t until_ms = wall_clock_ms() + timeout_ms;
-	const struct timespec until = { until_ms / 1000, until_ms % 1000 * 1000000 };
-
-	if (courier->out)
-		courier->out = pthread_timedjoin_np(courier->thread, NULL, &until) == ETIMEDOUT;
-	return !courier->out;
 }

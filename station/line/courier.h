@@ -21,7 +21,4 @@ void courier_send(struct courier *courier, char *json);
 /* Waits for the command, if one is running. */
 void courier_await(struct courier *courier);
 
-/* False if it is still running after that long. */
-bool courier_await_for(struct courier *courier, unsigned timeout_ms);
-
 #endif

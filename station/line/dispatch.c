@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "line/barcode.h"
 #include "line/floor.h"
 #include "line/label.h"
 #include "line/rules.h"
@@ -22,7 +23,8 @@ struct dispatch {
 	enum scan_source source;
 	size_t wanted; /* the socket that was asked for, or PLAN_NONE */
 	struct label labels[LINE_MAX_SOCKETS];
-	unsigned suited; /* the sockets that it may go to */
+	bool names_socket; /* it looks like a socket's label, sound or not */
+	unsigned suited;   /* the sockets that it may go to */
 	struct line_answer answer;
 };
 
@@ -76,15 +78,19 @@ static const char *socket_named_by(const char *text)
 	return text + length + 1;
 }
 
+static void set_choice(struct line *line, size_t socket)
+{
+	line->choice_lost = false;
+	pthread_mutex_lock(&line->lock);
+	line->chosen = socket;
+	pthread_mutex_unlock(&line->lock);
+}
+
 static void choose_socket(struct dispatch *dispatch, const char *name)
 {
-	struct line *line = dispatch->line;
-
 	if (!want_socket(dispatch, name))
 		return;
-	pthread_mutex_lock(&line->lock);
-	line->chosen = dispatch->wanted;
-	pthread_mutex_unlock(&line->lock);
+	set_choice(dispatch->line, dispatch->wanted);
 	dispatch->answer.socket = dispatch->wanted;
 	answer(dispatch, ANSWER_NOTED, "socket", "socket %zu (%s) is chosen", dispatch->wanted + 1,
 	       name_of(dispatch, dispatch->wanted));
@@ -98,9 +104,7 @@ static void abort_tests(struct dispatch *dispatch)
 	for (size_t i = 0; i < line->setup.socket_count; i++)
 		count += (dispatch->wanted == PLAN_NONE || dispatch->wanted == i) &&
 			 line_abort(line, i);
-	pthread_mutex_lock(&line->lock);
-	line->chosen = PLAN_NONE;
-	pthread_mutex_unlock(&line->lock);
+	set_choice(line, PLAN_NONE);
 	answer(dispatch, ANSWER_NOTED, "abort", count ? "aborted" : "there is no test to abort");
 }
 
@@ -173,6 +177,17 @@ static bool check_not_double(struct dispatch *dispatch)
 	return answer(dispatch, ANSWER_REFUSED, "double_scan",
 		      "%s was scanned twice; to test it again, wait %d s", serial,
 		      DOUBLE_SCAN_MS / 1000);
+}
+
+/* Any other socket would test the board that lies there under this one's serial. */
+static bool check_choice(struct dispatch *dispatch)
+{
+	if (!dispatch->line->choice_lost || dispatch->source == SCAN_SERIAL ||
+	    dispatch->wanted != PLAN_NONE)
+		return true;
+	return answer(dispatch, ANSWER_REFUSED, "socket_unknown",
+		      "%s was NOT tested, as its socket's label was refused; scan both again",
+		      dispatch->answer.serial);
 }
 
 /* Runs begin in the list's order, and a broken socket must not use the list up on ERRORs. */
@@ -341,20 +356,24 @@ static void take_scan(struct dispatch *dispatch, const struct line_scan *given)
 
 	if (given->socket && !want_socket(dispatch, given->socket))
 		return;
-	if (given->source == SCAN_LATE) {
-		answer(dispatch, ANSWER_REFUSED, "late",
-		       "it came while the line was held up; scan again");
-		return;
-	}
 	if (given->size <= SCAN_MAX_BYTES)
 		memcpy(scan.text, given->bytes, given->size);
-	if (scan_take(&scan, &text, &err) != STATUS_OK)
+
+	const bool readable = scan_take(&scan, &text, &err) == STATUS_OK;
+	const char *words = barcode_data(text);
+
+	dispatch->names_socket = dispatch->source != SCAN_SERIAL && strcasestr(text, SOCKET_WORD);
+	if (dispatch->source == SCAN_LATE)
+		answer(dispatch, ANSWER_REFUSED, "late",
+		       "it came while the line was held up; scan again");
+	else if (!readable)
 		answer(dispatch, ANSWER_REFUSED, "unreadable", "%s", err.message);
-	else if (dispatch->source != SCAN_SERIAL && socket_named_by(text))
-		choose_socket(dispatch, socket_named_by(text));
-	else if (dispatch->source == SCAN_LIVE && strcasecmp(text, ABORT_WORD) == 0)
+	else if (dispatch->names_socket && socket_named_by(words))
+		choose_socket(dispatch, socket_named_by(words));
+	else if (dispatch->source == SCAN_LIVE && strcasecmp(words, ABORT_WORD) == 0)
 		abort_tests(dispatch);
-	else if (read_labels(dispatch, text) && check_not_double(dispatch))
+	else if (read_labels(dispatch, text) && check_choice(dispatch) &&
+		 check_not_double(dispatch))
 		place_board(dispatch);
 }
 
@@ -365,8 +384,11 @@ static void take_down_pass(struct dispatch *dispatch)
 	const unsigned among = dispatch->wanted == PLAN_NONE ? ~0U : 1U << dispatch->wanted;
 	const size_t next = floor_next_socket(line, dispatch->suited ? dispatch->suited : among);
 
-	if (next != PLAN_NONE && line->posts[next].view.last.verdict == VERDICT_PASS)
-		post_clear(&line->posts[next]);
+	for (size_t i = 0; i < line->setup.socket_count; i++) {
+		if ((i == next || line->choice_lost) &&
+		    line->posts[i].view.last.verdict == VERDICT_PASS)
+			post_clear(&line->posts[i]);
+	}
 }
 
 static void publish(struct dispatch *dispatch)
@@ -380,8 +402,15 @@ static void publish(struct dispatch *dispatch)
 		return;
 	if (strcmp(given->code, "double_scan") != 0 && strcmp(given->code, "in_socket") != 0)
 		take_down_pass(dispatch);
-	if (dispatch->source == SCAN_LISTED)
+
+	const bool lost =
+		dispatch->names_socket && !given->serial[0] && line->setup.socket_count > 1;
+
+	/* In a list, a choice is for the next scan alone. */
+	if (lost || dispatch->source == SCAN_LISTED) {
 		line->chosen = PLAN_NONE;
+		line->choice_lost = lost;
+	}
 	line->tally.refused++;
 	floor_announce(line, BULLETIN_REFUSAL, given->code, given->text);
 }

@@ -55,6 +55,7 @@ struct line {
 	struct store *store;
 	char last_scanned[SERIAL_SIZE];
 	int64_t last_scanned_ms;
+	bool choice_lost; /* a socket's label was refused, so a board may be in any socket */
 
 	/* Guards the rest. A powered board's thread takes it, so nothing waits while holding it. */
 	pthread_mutex_t lock;

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,17 +69,38 @@ enum status line_open(const struct line_setup *setup, struct line **line, struct
 	return status;
 }
 
-void line_stop(struct line *line, const char *reason)
+static bool is_running(const struct line *line)
 {
+	for (size_t i = 0; i < line->setup.socket_count; i++) {
+		if (worker_is_running(line->posts[i].worker))
+			return true;
+	}
+	return false;
+}
+
+bool line_stop_within(struct line *line, const char *reason, unsigned timeout_ms)
+{
+	const int64_t until_ms = steady_clock_ms() + timeout_ms;
+
 	pthread_mutex_lock(&line->lock);
 	if (!line->stop_reason[0])
 		snprintf(line->stop_reason, sizeof(line->stop_reason), "%s", reason);
 	for (size_t i = 0; i < line->setup.socket_count; i++)
 		pthread_cond_signal(&line->posts[i].called);
 	floor_changed(line);
+	while (is_running(line) && floor_sleep(line, &line->changed, until_ms))
+		continue;
+
+	const bool stopped = !is_running(line);
+
 	pthread_mutex_unlock(&line->lock);
-	for (size_t i = 0; i < line->setup.socket_count; i++)
-		worker_join(line->posts[i].worker);
+	return stopped;
+}
+
+void line_stop(struct line *line, const char *reason)
+{
+	while (!line_stop_within(line, reason, INT_MAX))
+		continue;
 }
 
 void line_close(struct line *line)

@@ -45,9 +45,12 @@ MUST_CHECK enum status line_open(const struct line_setup *setup, struct line **l
 
 /*
  * Aborts every test with that reason, refuses all later scans, and waits until each board is off,
- * each lamp out and each result stored. The line can still be looked at.
+ * each lamp out, each result stored and each command over. The line can still be looked at.
  */
 void line_stop(struct line *line, const char *reason);
+
+/* The same, but false if it is still stopping after that long. */
+bool line_stop_within(struct line *line, const char *reason, unsigned timeout_ms);
 
 /* Stops it, if need be, and releases the adapters. */
 void line_close(struct line *line);
@@ -59,7 +62,7 @@ enum scan_source {
 	SCAN_LIVE,   /* a person's: refused if it is a double scan or no socket is free */
 	SCAN_LISTED, /* from a list: answered ANSWER_LATER until its turn has come */
 	SCAN_SERIAL, /* a program's: a bare serial, not decoded, and refused if no socket is free */
-	SCAN_LATE,   /* held up, so that its board may have gone: refused without being read */
+	SCAN_LATE,   /* held up, so that its board may have gone: always refused */
 };
 
 struct line_scan {

@@ -44,14 +44,6 @@ enum status simulation_check_fault(const char *fault, const struct plan *const *
 	return STATUS_INPUT;
 }
 
-enum status simulation_check(const struct simulation *simulation, const struct plan *plan,
-			     struct error *err)
-{
-	for (size_t i = 0; i < simulation->fault_count; i++)
-		TRY(check_fault(simulation->faults[i], plan, err));
-	return STATUS_OK;
-}
-
 enum status simulation_insert_board(const struct simulation *simulation, struct sim *sim,
 				    const char *serial, struct error *err)
 {

@@ -10,11 +10,7 @@ struct simulation {
 	size_t fault_count;
 };
 
-/* STATUS_INPUT unless every fault, and every serial named, suits the plan. */
-MUST_CHECK enum status simulation_check(const struct simulation *simulation,
-					const struct plan *plan, struct error *err);
-
-/* The same of one fault, which must suit at least one of the plans. */
+/* STATUS_INPUT unless the fault, and any serial that it names, suits one of the plans. */
 MUST_CHECK enum status simulation_check_fault(const char *fault, const struct plan *const *plans,
 					      size_t count, struct error *err);
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "db/sql.h"
 #include "db/trim.h"
 #include "run/judge.h"
 #include "run/trim_age.h"
@@ -111,9 +112,42 @@ static enum status socket_trim(struct socket *socket, struct run_label *label, s
 	return sequencer_set_trim(socket->hardware.sequencer, trim, err);
 }
 
-/* All that can fail comes before the run is put on disk, and that before power. */
-static enum status socket_begin(struct socket *socket, struct run_label *label, struct error *err)
+static const char *abort_reason(const struct run_hooks *hooks)
 {
+	return hooks->abort_reason ? hooks->abort_reason(hooks->context) : NULL;
+}
+
+static int forbids_commit(void *hooks)
+{
+	return abort_reason(hooks) != NULL;
+}
+
+/* An abort is looked for after the wait for the lock, so that it costs the board no attempt. */
+static enum status put_on_disk(struct socket *socket, const struct run_label *label,
+			       struct run_hooks hooks, struct error *err)
+{
+	sqlite3 *handle = store_sql(socket->store)->handle;
+
+	sqlite3_commit_hook(handle, forbids_commit, &hooks);
+
+	const enum status status =
+		store_begin_run(socket->store, socket->plan, label, &socket->ticket, err);
+	const char *reason = status == STATUS_OK ? NULL : abort_reason(&hooks);
+
+	sqlite3_commit_hook(handle, NULL, NULL);
+	if (reason)
+		return FAILURE(err, STATUS_ABORTED, "%s", reason);
+	return status;
+}
+
+/* All that can fail comes before the run is put on disk, and that before power. */
+static enum status socket_begin(struct socket *socket, struct run_label *label,
+				const struct run_hooks *hooks, struct error *err)
+{
+	if (socket_store(socket, err) != STATUS_OK) {
+		error_prefix(err, "an earlier result is still unstored");
+		return STATUS_STATION;
+	}
 	record_free(socket->record);
 	socket->record = record_new(socket->plan);
 	if (!socket->record)
@@ -123,7 +157,7 @@ static enum status socket_begin(struct socket *socket, struct run_label *label, 
 					    err));
 	label->started_at_ms = wall_clock_ms();
 	TRY(socket_trim(socket, label, err));
-	return store_begin_run(socket->store, socket->plan, label, &socket->ticket, err);
+	return put_on_disk(socket, label, *hooks, err);
 }
 
 /* A board that was shown as an ERROR must not turn up later as a PASS. A FAIL stands. */
@@ -136,24 +170,26 @@ static void keep_as_shown(struct record *record, const struct result *shown)
 		 shown->reason);
 }
 
-static void socket_run(struct socket *socket, const struct run_hooks *hooks, struct result *result)
+static void socket_run(struct socket *socket, const struct socket_hooks *hooks)
+{
+	struct record *record = socket->record;
+
+	if (record->stop == STATUS_OK && hooks->before_power)
+		record->stop = hooks->before_power(hooks->run.context, &record->stop_reason);
+	if (record->stop != STATUS_OK) {
+		judge_record(record);
+		return;
+	}
+	sequencer_run(socket->hardware.sequencer, record, &hooks->run);
+	if (hooks->after_power)
+		hooks->after_power(hooks->run.context);
+}
+
+static void socket_finish(struct socket *socket, struct result *result)
 {
 	struct error err;
 
-	if (socket_store(socket, &err) != STATUS_OK) {
-		result_set_error(result, "not tested, as an earlier result is still unstored",
-				 &err);
-		return;
-	}
-	if (socket_begin(socket, &result->label, &err) != STATUS_OK) {
-		result_set_error(result, "not tested", &err);
-		return;
-	}
 	result->ticket = socket->ticket;
-	if (socket->record->stop == STATUS_OK)
-		sequencer_run(socket->hardware.sequencer, socket->record, hooks);
-	else
-		judge_record(socket->record);
 	socket->unstored = true;
 	if (socket_store(socket, &err) != STATUS_OK) {
 		result_set_error(result, "the result could not be stored", &err);
@@ -166,7 +202,7 @@ static void socket_run(struct socket *socket, const struct run_hooks *hooks, str
 }
 
 enum status socket_test(struct socket *socket, const struct run_label *label,
-			const struct run_hooks *hooks, struct result *result, struct error *err)
+			const struct socket_hooks *hooks, struct result *result, struct error *err)
 {
 	TRY(plan_check_serial(socket->plan, label->serial, err));
 	*result = (struct result){
@@ -175,7 +211,17 @@ enum status socket_test(struct socket *socket, const struct run_label *label,
 		.simulated = socket->hardware.sim != NULL,
 		.verdict = VERDICT_ERROR,
 	};
-	socket_run(socket, hooks, result);
+
+	const enum status status = socket_begin(socket, &result->label, &hooks->run, err);
+
+	if (status == STATUS_ABORTED)
+		return status;
+	if (status == STATUS_OK) {
+		socket_run(socket, hooks);
+		socket_finish(socket, result);
+	} else {
+		result_set_error(result, "not tested", err);
+	}
 	return STATUS_OK;
 }
 

@@ -26,12 +26,21 @@ void socket_tap(struct socket *socket, struct taps taps);
 /* Puts the fixture's pins in their safe state now, and not only at the first test. */
 MUST_CHECK enum status socket_connect(struct socket *socket, struct error *err);
 
+/* The last two may be NULL. Only between them does a test use the adapters. */
+struct socket_hooks {
+	struct run_hooks run; /* its context serves all */
+	/* The run is on disk. A failure ends it, with the board unpowered. */
+	enum status (*before_power)(void *context, struct error *err);
+	void (*after_power)(void *context);
+};
+
 /*
- * Tests one board, and sets the label's time itself. Fails only if it refuses the serial, which
- * starts nothing; any other trouble is a result of ERROR. The result lasts until the next test.
+ * Tests one board, and sets the label's time itself. It fails, leaving no run, for a serial that it
+ * refuses, and with STATUS_ABORTED for an abort that comes before the run is on disk. Any other
+ * trouble is a result of ERROR. The result lasts until the next test.
  */
 MUST_CHECK enum status socket_test(struct socket *socket, const struct run_label *label,
-				   const struct run_hooks *hooks, struct result *result,
+				   const struct socket_hooks *hooks, struct result *result,
 				   struct error *err);
 
 /* The run whose result the database would not take, or NULL. No board is powered until it does. */

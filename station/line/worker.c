@@ -190,10 +190,30 @@ static void plant_faults(struct worker *worker, const struct planted *planted)
 	}
 }
 
+/* Under a lid that went unwatched there may be another board. */
+static enum status on_before_power(void *context, struct error *err)
+{
+	struct worker *worker = context;
+
+	attendant_recall_deputy(&worker->attendant);
+	if (worker->plan->pins[PIN_PRESENT].wired && !worker->attendant.ready)
+		return FAILURE(err, STATUS_STATION, "%s", worker->post->view.trouble);
+	return STATUS_OK;
+}
+
+static void on_after_power(void *context)
+{
+	struct worker *worker = context;
+
+	attendant_send_deputy(&worker->attendant);
+}
+
 static enum status test_board(struct worker *worker, struct result *result, struct error *err)
 {
 	const struct order *order = &worker->post->order;
-	const struct run_hooks hooks = { worker, on_abort_reason, on_progress };
+	const struct socket_hooks hooks = { { worker, on_abort_reason, on_progress },
+					    on_before_power,
+					    on_after_power };
 	const struct run_label label = result->label;
 
 	attendant_set_lamps(&worker->attendant, LAMPS_OFF);
@@ -207,6 +227,7 @@ static enum status test_board(struct worker *worker, struct result *result, stru
 	worker->clock_lead_ms = clock_lead_ms(worker);
 	if (worker->plan->pins[PIN_PRESENT].wired)
 		TRY(await_lid(worker, err));
+	attendant_send_deputy(&worker->attendant);
 	return socket_test(worker->socket, &label, &hooks, result, err);
 }
 
@@ -307,10 +328,12 @@ static void carry_out_order(struct worker *worker)
 		result_set_error(&result, "not tested", &err);
 	if (status == STATUS_ABORTED)
 		result.verdict = VERDICT_ABORTED;
-	if (setup->hooks.run_ended)
-		setup->hooks.run_ended(setup->hooks.context);
+	attendant_recall_deputy(&worker->attendant);
 	learn_from(worker, &result);
 	unload_simulator(worker);
+	attendant_send_deputy(&worker->attendant);
+	if (setup->hooks.run_ended)
+		setup->hooks.run_ended(setup->hooks.context);
 	result.warnings = order->warnings;
 	rules_review(worker->parts.store, &result, &result.warnings);
 
@@ -319,8 +342,8 @@ static void carry_out_order(struct worker *worker)
 
 	json_decref(object);
 	/* Commands run in the order of their boards, and a slow one holds the socket up. */
-	while (!courier_await_for(&worker->courier, LID_LOOK_MS))
-		attendant_mind_lid(&worker->attendant);
+	courier_await(&worker->courier);
+	attendant_recall_deputy(&worker->attendant);
 	if (!board_was_changed(worker, &result))
 		attendant_set_lamps(&worker->attendant, lamps_for(result.verdict));
 	publish(worker, &result, json);
@@ -420,14 +443,9 @@ enum status worker_start(struct worker *worker, struct error *err)
 	return FAILURE(err, STATUS_STATION, "cannot start a thread: %s", strerror(code));
 }
 
-void worker_join(struct worker *worker)
+bool worker_is_running(const struct worker *worker)
 {
-	if (!worker)
-		return;
-	lock(worker);
-	while (worker->running)
-		pthread_cond_wait(&worker->line->changed, &worker->line->lock);
-	unlock(worker);
+	return worker && worker->running;
 }
 
 void worker_close(struct worker *worker)

@@ -13,8 +13,8 @@ MUST_CHECK enum status worker_open(struct line *line, size_t index, struct worke
 /* Switches the fixture off, then takes orders until the line stops. */
 MUST_CHECK enum status worker_start(struct worker *worker, struct error *err);
 
-/* Waits for it to end, which it does once the line has a reason to stop. */
-void worker_join(struct worker *worker);
+/* Needs the line's lock. It ends once the line has a reason to stop. */
+bool worker_is_running(const struct worker *worker);
 
 void worker_close(struct worker *worker);
 

@@ -1,5 +1,6 @@
 """The lid, the lamps and signals, through the real USB code on the stand-in."""
 
+import contextlib
 import json
 import signal
 
@@ -76,10 +77,14 @@ def test_the_lid_starts_a_test_and_the_lamps_follow_the_verdict(lidded, terminal
     assert not fixture.site.report()["pass_lamp"]
 
 
-def test_a_pass_that_a_slow_command_held_up_is_not_shown_on_the_next_board(lidded, terminal):
-    with open(lidded.folder / "fixtures/strip.ini", "a") as file:
+def add_slow_command(station):
+    with open(station.folder / "fixtures/strip.ini", "a") as file:
         file.write("[rules]\nafter_verdict = sh -c 'until test -e go; do sleep 0.1; done'\n"
                    "after_verdict_timeout = 2 min\n")
+
+
+def test_a_pass_that_a_slow_command_held_up_is_not_shown_on_the_next_board(lidded, terminal):
+    add_slow_command(lidded)
     fixture = Fixture(lidded, terminal)
     fixture.move_lid("board A")
     fixture.scan("A", "PASS A")
@@ -93,6 +98,41 @@ def test_a_pass_that_a_slow_command_held_up_is_not_shown_on_the_next_board(lidde
     terminal.expect("2 passed")
     assert fixture.lamps() == []
     fixture.scan("C", "PASS C")
+
+
+@contextlib.contextmanager
+def locked(station):
+    with station.connect() as connection:
+        connection.execute("BEGIN IMMEDIATE")
+        yield
+
+
+def test_a_board_that_is_changed_while_the_database_is_locked_is_not_tested(lidded, terminal):
+    fixture = Fixture(lidded, terminal)
+    fixture.move_lid("board A", "plant open:U1:1:5")
+    with locked(lidded):
+        fixture.scan("A", "Testing A")
+        fixture.move_lid("board")
+        fixture.move_lid("board B")
+    terminal.expect("ABORTED A")
+    assert lidded.runs() == []
+    fixture.scan("B", "PASS B")
+
+
+def test_a_pass_that_a_locked_database_held_up_is_not_shown_on_the_next_board(lidded, terminal):
+    lidded.edit("fixtures/boards/strip.ini", "[board]", "[board]\nstartup = 4 s")
+    fixture = Fixture(lidded, terminal)
+    fixture.move_lid("board A")
+    fixture.scan("A", "Testing A")
+    wait_until(lambda: fixture.truth()["powered"])
+    with locked(lidded):
+        wait_until(lambda: not fixture.truth()["powered"])
+        assert not terminal.shows("ERROR A"), "the lid went unwatched until the wait was given up"
+        fixture.move_lid("board")
+        fixture.move_lid("board B")
+    wait_until(lambda: terminal.shows("1 passed") or terminal.shows("ERROR A"))
+    assert fixture.lamps() == []
+    fixture.scan("B", "PASS B")
 
 
 def test_two_scans_for_one_open_lid_test_neither(lidded, terminal):
@@ -136,6 +176,19 @@ def test_a_signal_in_mid_step_keeps_the_readings_so_far(station, terminal, name)
     assert station.query("SELECT verdict, stop_reason, stop_step IS NULL FROM runs") == [
         ("ABORTED", f"stopped by {name}", 0)]
     assert station.query("SELECT count(current_ma) FROM led_results") == [(48,)]
+
+
+def test_the_end_waits_for_the_command_and_says_so(lidded, terminal):
+    add_slow_command(lidded)
+    fixture = Fixture(lidded, terminal)
+    fixture.move_lid("board A")
+    fixture.scan("A", "PASS A")
+    fixture.process.terminate()
+    terminal.expect("waiting for after_verdict")
+    assert fixture.process.poll() is None
+    (lidded.folder / "fixtures/go").touch()
+    lidded.finish(fixture.process, 4)
+    fixture.site.assert_left_safe()
 
 
 def test_a_socket_without_its_adapter_does_not_stop_the_other(station):

@@ -8,6 +8,7 @@ import termios
 
 import pytest
 from conftest import faults, wait_until
+from served import hold_tests
 
 
 def verdicts(done):
@@ -58,17 +59,29 @@ def test_a_signal_between_boards_makes_no_run(station):
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"])
-def test_a_signal_during_a_run_stores_it_as_aborted(station, name):
-    process = start_line(station, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
-    # A simulated run is too quick to aim at, so a lock holds it at its start.
+def test_a_signal_during_a_run_stores_it_as_aborted_and_not_the_next(station, name):
+    hold_tests(station)
+    station.run("line", *station.simulated())
+    process = station.start("line", *station.simulated(), "--pace=real", bufsize=0,
+                            preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
+    process.stdin.write(b"SN1\nSN2\n")
+    wait_until(station.runs)
+    process.send_signal(signal.Signals[name])
+    done = station.finish(process, 4)
+    assert verdicts(done) == ["ABORTED SN1"] and name in done.stdout
+    assert station.runs() == [("SN1", "ABORTED")]
+
+
+def test_a_signal_makes_no_run_of_a_board_that_waits_for_the_database(station):
+    process = start_line(station)
     with station.connect() as connection:
         connection.execute("BEGIN IMMEDIATE")
         process.stdin.write(b"SN2\n")
         wait_until(lambda: is_drained(process.stdin))
-        process.send_signal(signal.Signals[name])
-    done = station.finish(process, 4, scans=b"SN3\n")
-    assert verdicts(done) == ["ABORTED SN2"] and name in done.stdout
-    assert station.runs() == [("SN1", "PASS"), ("SN2", "ABORTED")]
+        process.terminate()
+    done = station.finish(process, 4)
+    assert "SN2: not tested: stopped by SIGTERM" in done.stderr and verdicts(done) == []
+    assert station.runs() == [("SN1", "PASS")]
 
 
 def test_nohup_is_honoured(station):

@@ -73,6 +73,27 @@ def test_each_product_goes_to_its_own_socket(station):
     assert "socket 1 (s1) tests bench boards" in said and 'no socket "3"' in said
 
 
+def test_a_sockets_label_may_have_a_prefix_and_takes_its_board_with_it_if_refused(station):
+    results, said = listed(station, sockets(station, "bench", "bench"),
+                           b"]C0SOCKET-2\nA\nSOCKET 3\nB\nC\n")
+    assert [(r["serial"], r["fixture"]) for r in results] == [("A", "s2"), ("C", "s1")]
+    assert "B was NOT tested" in said
+
+
+def test_no_board_is_tested_after_a_late_label_until_a_socket_is_chosen(station, terminal):
+    process = operate(station, terminal, *sockets(station, "bench", "bench"), "--pace=fast")
+    process.send_signal(signal.SIGSTOP)
+    os.waitpid(process.pid, os.WUNTRACED)
+    terminal.type(b"SOCKET 2\r")
+    time.sleep(2.1)
+    process.send_signal(signal.SIGCONT)
+    terminal.expect("the line was held up")
+    terminal.type(b"A\rB\rSOCKET 2\rC\r")
+    terminal.expect(" C in s2")
+    end(station, terminal, process)
+    assert station.runs() == [("C", "PASS")]
+
+
 def test_a_badge_and_a_lot_hold_for_the_right_boards(station):
     station.edit("fixtures/bench.ini", "[fixture]", "[fixture]\nbadge = ^OP-[0-9]+$")
     results, _ = listed(station, sockets(station, "bench", "bench") + ["--operator=OP-1"],
@@ -104,17 +125,21 @@ def test_a_scan_during_a_test_is_refused_and_never_queued(station, terminal):
     terminal.type(b"A\r\nA\r\nB\r\n")
     terminal.expect("A was scanned twice")
     terminal.expect("REFUSED: B was NOT tested")
+    wait_until(station.runs)
     assert "\a" in terminal.shown
     terminal.type(b"ABORT\r")
     terminal.expect("stopped by the operator")
+    terminal.expect("0 failed  1 no verdict")
     end(station, terminal, process)
     assert station.runs() == [("A", "ABORTED")]
 
 
 def test_one_serial_cannot_be_in_two_sockets(station, terminal):
     process = operate(station, terminal, *sockets(station, slow(station), "strip", "strip"))
-    terminal.type(b"A\rSOCKET 3\rB\rA\rSOCKET 1\rABORT\r")
+    terminal.type(b"A\rSOCKET 3\rB\rA\r")
     terminal.expect("A is already in socket 1 (s1)")
+    wait_until(lambda: len(station.runs()) == 2)
+    terminal.type(b"SOCKET 1\rABORT\r")
     terminal.expect(" A in s1")
     assert station.query("SELECT serial FROM runs WHERE verdict IS NOT NULL") == [("A",)]
     process.send_signal(signal.SIGTERM)

@@ -63,7 +63,7 @@ static void on_progress(void *context, const struct record *record, enum step_id
 static enum status rig_try(struct rig *rig, const char *serial, struct result *result)
 {
 	const struct run_label label = { .serial = serial, .station = "rig" };
-	const struct run_hooks hooks = { .context = rig, .progress = on_progress };
+	const struct socket_hooks hooks = { .run = { .context = rig, .progress = on_progress } };
 	struct error err;
 
 	rig->ran = false;
