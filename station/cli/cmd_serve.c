@@ -51,6 +51,7 @@ static enum status open_server(struct service *service, struct error *err)
 		.token = path || variable ? service->token : NULL,
 		.hosts = arguments->options[OPTION_HOST].items,
 		.host_count = arguments->options[OPTION_HOST].count,
+		.station = service->shift.bench.label.station,
 	};
 	uint64_t port = USUAL_PORT;
 
@@ -75,7 +76,7 @@ static enum status service_open(struct service *service, struct error *err)
 	TRY(shift_open(shift, true, err));
 	/* For good: a test can begin at any moment. */
 	signals_hold_suspension(true);
-	TRY(panel_start(service->panel, shift->line, &shift->setup, err));
+	TRY(panel_start(service->panel, shift->line, &shift->setup, scanner != NULL, err));
 	say("open this address in a browser; Ctrl-C stops the station");
 	puts(panel_url(service->panel));
 	return stream_flush(stdout, "standard output", err);
@@ -129,8 +130,8 @@ static enum status serve(const struct arguments *arguments, struct error *err)
 	while (status == STATUS_OK && !signals_pending_reason())
 		status = work_once(&service, err);
 	if (service.shift.line)
-		line_stop(service.shift.line,
-			  status == STATUS_OK ? signals_pending_reason() : err->message);
+		shift_stop(&service.shift,
+			   status == STATUS_OK ? signals_pending_reason() : err->message);
 	panel_close(service.panel);
 	scanner_close(&service.scanner);
 	TRY(shift_finish(&service.shift, status, err));

@@ -25,7 +25,7 @@ static bool address_is_loopback(const union address *address)
 	return ntohl(address->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
 }
 
-/* It has to travel in a header and in a cookie. */
+/* It has to travel in a header. */
 static bool token_fits(const char *token)
 {
 	size_t size = 0;
@@ -105,25 +105,33 @@ bool access_is_cross_site(const struct caller *caller)
 	       strcmp(caller->fetch_site, "none") != 0;
 }
 
-static bool token_matches(const char *token, const char *offered)
+static bool secret_matches(const char *secret, const char *offered)
 {
 	char wanted[TOKEN_MAX_BYTES + 2] = "";
 	char given[sizeof(wanted)] = "";
 	volatile unsigned difference = 0;
 
-	strncpy(wanted, token, sizeof(wanted) - 1);
+	strncpy(wanted, secret, sizeof(wanted) - 1);
 	strncpy(given, offered, sizeof(given) - 1);
 	for (size_t i = 0; i < sizeof(wanted); i++)
 		difference |= (unsigned char)(wanted[i] ^ given[i]);
 	return difference == 0;
 }
 
+struct sha256 access_cookie(const struct access *access)
+{
+	char text[2 * TOKEN_MAX_BYTES];
+
+	snprintf(text, sizeof(text), "%s %s", access->token, sha256_of(access->station).hex);
+	return sha256_of(text);
+}
+
 bool access_is_granted(const struct access *access, const struct caller *caller)
 {
-	const char *offered = caller->cookie;
-
+	if (!access->token)
+		return true;
 	if (caller->authorization &&
 	    strncasecmp(caller->authorization, BEARER, strlen(BEARER)) == 0)
-		offered = caller->authorization + strlen(BEARER);
-	return !access->token || (offered && token_matches(access->token, offered));
+		return secret_matches(access->token, caller->authorization + strlen(BEARER));
+	return caller->cookie && secret_matches(access_cookie(access).hex, caller->cookie);
 }

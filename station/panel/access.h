@@ -7,6 +7,7 @@
 #include <stddef.h>
 
 #include "base/error.h"
+#include "panel/sha256.h"
 
 #define TOKEN_MIN_BYTES 16
 #define TOKEN_MAX_BYTES 256
@@ -16,6 +17,7 @@ struct access {
 	const char *token;        /* or NULL */
 	const char *const *hosts; /* names that the station goes by, besides localhost */
 	size_t host_count;
+	const char *station; /* its name, for the cookie */
 };
 
 union address {
@@ -44,7 +46,10 @@ bool access_knows_host(const struct access *access, const struct caller *caller)
 /* Whether a browser makes the request on behalf of another site. */
 bool access_is_cross_site(const struct caller *caller);
 
-/* True if it has the token, or none is needed. The time taken tells nothing of the token. */
+/* What a browser keeps in place of the token. It is of no use at a station of another name. */
+struct sha256 access_cookie(const struct access *access);
+
+/* True if it has the token or the cookie, or none is needed. The time taken tells of neither. */
 bool access_is_granted(const struct access *access, const struct caller *caller);
 
 #endif

@@ -33,6 +33,7 @@ struct site {
 	struct access access;
 	char cookie_name[24];
 	char instance[17]; /* differs each time that the station starts, while jobs count from 1 */
+	bool has_scanner;  /* on a serial port */
 	atomic_bool closing;
 	atomic_bool scanner_lost;
 	struct gate streams;

@@ -15,12 +15,12 @@ static enum MHD_Result serve_session(const struct request *request)
 {
 	const struct site *site = request->site;
 	struct MHD_Response *response = response_from_text("{}");
-	char cookie[TOKEN_MAX_BYTES + 128];
+	char cookie[256];
 
 	if (site->access.token) {
 		snprintf(cookie, sizeof(cookie),
 			 "%s=%s; Path=/; Max-Age=%d; HttpOnly; SameSite=Strict", site->cookie_name,
-			 site->access.token, COOKIE_LIFE_S);
+			 access_cookie(&site->access).hex, COOKIE_LIFE_S);
 		response = response_with(response, "Set-Cookie", cookie);
 	}
 	return reply(request, MHD_HTTP_OK, JSON_TYPE, response);

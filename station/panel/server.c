@@ -202,10 +202,11 @@ const char *panel_url(const struct panel *panel)
 }
 
 enum status panel_start(struct panel *panel, struct line *line, const struct line_setup *setup,
-			struct error *err)
+			bool has_scanner, struct error *err)
 {
 	panel->site.line = line;
 	panel->site.setup = setup;
+	panel->site.has_scanner = has_scanner;
 	/* clang-format off */
 	panel->daemon = MHD_start_daemon(
 		MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC,

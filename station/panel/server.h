@@ -22,7 +22,8 @@ const char *panel_url(const struct panel *panel);
  * ignore SIGPIPE first: each connection gets a thread.
  */
 MUST_CHECK enum status panel_start(struct panel *panel, struct line *line,
-				   const struct line_setup *setup, struct error *err);
+				   const struct line_setup *setup, bool has_scanner,
+				   struct error *err);
 
 /* Has the operator's screen say that the serial scanner is unplugged, or no longer. */
 void panel_tell_scanner_lost(struct panel *panel, bool lost);

@@ -68,6 +68,7 @@ json_t *layout_to_json(const struct site *site)
 		{ "instance", json_from_text(site->instance) },
 		{ "station", json_from_text(setup->label.station) },
 		{ "simulated", json_boolean(setup->simulation) },
+		{ "has_scanner", json_boolean(site->has_scanner) },
 		{ "sockets", sockets },
 	};
 

@@ -8,10 +8,28 @@ import signal
 import time
 
 import pytest
-from conftest import wait_until
+from conftest import DEADLINE_S, wait_until
 from served import TOKEN, Served, add_sockets, hold_tests
 
 ENTER, TAB, CONTROL = "\ue007", "\ue004", "\ue009"
+
+# A loaded machine can hold the station or the page up for seconds, which the page rightly takes for
+# a lost station. So its time-outs only run out, and its scans only age, while `patient` is false.
+PATIENCE = """
+window.patient = true;
+const { setTimeout: plainTimeout, fetch: plainFetch } = window;
+window.setTimeout = (act, ms) => {
+  if (!(ms >= 2000)) return plainTimeout(act, ms);
+  const timer = setInterval(() => patient || (clearInterval(timer), act()), ms);
+  return timer;
+};
+window.fetch = (path, options) => {
+  const { heard_ms, ...rest } = path === "/api/scan" ? JSON.parse(options.body) : {};
+  if (heard_ms) window.heardMs = heard_ms;
+  const ageless = heard_ms && patient;
+  return plainFetch(path, ageless ? { ...options, body: JSON.stringify(rest) } : options);
+};
+"""
 
 
 class Browser:
@@ -22,6 +40,9 @@ class Browser:
     def resize(self, width, height):
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
             "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+
+    def set_patient(self, patient):
+        self.driver.execute_script("patient = arguments[0]", patient)
 
     def open(self, served, path="?lang=en"):
         self.driver.get(served.url + path)
@@ -70,6 +91,8 @@ def chromium():
         options.add_argument(f"--{flag}")
     service = webdriver.chrome.service.Service(driver_program)
     with webdriver.Chrome(service=service, options=options) as driver:
+        driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": PATIENCE})
+        driver.set_script_timeout(DEADLINE_S)
         yield Browser(webdriver, driver)
 
 
@@ -97,7 +120,7 @@ def test_a_scan_passes_and_a_planted_defect_fails(station, browser):
     browser.find("#simulate-scan").click()
     browser.expect(".verdict", "FAIL")
     assert "Open LED · D" in browser.text(".notes") and browser.count(".map circle") == 1
-    assert browser.text("#tally dd") == "2|1|1|50.0%"
+    assert browser.text("#tally dd") == "2|1|1|0|50.0%"
     browser.photograph("fail")
 
     browser.find("#language").click()
@@ -106,12 +129,16 @@ def test_a_scan_passes_and_a_planted_defect_fails(station, browser):
 
 
 def test_a_scan_is_taken_from_a_button_with_its_control_characters(station, browser):
-    browser.operate(Served(station))
+    served = Served(station)
+    before_ms = served.call("/api/state")["clock_ms"]
+    browser.operate(served)
     browser.driver.execute_script("document.querySelector('#language').focus()")
     (browser.keys().send_keys("]d2010401234567890110LOT9")
      .key_down(CONTROL).send_keys("]").key_up(CONTROL).send_keys("21SN5", TAB).perform())
     browser.expect(".verdict", "PASS")
     assert station.query("SELECT serial, lot FROM runs") == [("SN5", "LOT9")]
+    heard_ms = browser.driver.execute_script("return heardMs")
+    assert before_ms <= heard_ms <= served.call("/api/state")["clock_ms"]
 
 
 def test_a_refused_scan_gives_its_cause_and_takes_the_pass_down(station, browser):
@@ -136,7 +163,7 @@ def test_a_reload_in_mid_test_shows_the_test_and_abort_ends_it(station, browser)
     browser.photograph("testing")
     browser.find(".abort").click()
     browser.expect(".verdict", "ABORTED")
-    assert station.runs() == [("SN1", "ABORTED")]
+    assert station.runs() == [("SN1", "ABORTED")] and browser.text("#tally dd") == "1|0|0|1|0.0%"
     browser.photograph("aborted")
 
 
@@ -146,11 +173,13 @@ def test_a_station_that_hangs_or_dies_leaves_no_pass(station, browser):
     served.test("SN1")
     browser.expect(".verdict", "PASS")
 
+    browser.set_patient(False)
     served.process.send_signal(signal.SIGSTOP)
     stopped_at = time.monotonic()
     browser.expect("#outage", "Station lost")
     print(f"the hang showed after {time.monotonic() - stopped_at:.1f} s")
     assert "PASS" not in browser.text("body")
+    browser.set_patient(True)
     browser.photograph("lost")
     browser.type("SN2", ENTER)
     served.process.send_signal(signal.SIGCONT)
@@ -181,6 +210,39 @@ def test_a_lost_scan_takes_down_a_pass_that_the_page_had_not_seen(station, brows
     browser.expect("#message", "too late")
     browser.operate(served)
     assert station.runs() == [("SN1", "PASS")]
+
+
+def test_a_board_is_refused_if_its_sockets_label_was_lost(station, browser):
+    served = Served(station, *add_sockets(station, 2), fixture=None)
+    browser.operate(served)
+    served.call("/api/tests?wait=120", {"serial": "SN0", "socket": 2})
+    browser.driver.execute_script(
+        "const sound = fetch; fetch = () => { fetch = sound; throw new Error(); }")
+    browser.type("SOCKET 2", ENTER, "SN1", ENTER)
+    browser.expect("#message", "scan the socket's label first")
+    assert browser.text(".verdict") == "Ready|Ready"  # SN1 may lie under the PASS of SN0
+    assert served.call("/api/state")["sockets"][1]["state"] == "idle"
+    browser.photograph("label-lost")
+    browser.type("SOCKET 2", ENTER, "SN1", ENTER)
+    browser.expect(".verdict", "Ready|PASS")
+    assert station.query("SELECT serial, fixture FROM runs ORDER BY 1") == [
+        ("SN0", "nest2"), ("SN1", "nest2")]
+
+
+def test_a_page_without_the_keyboard_says_so(station, browser):
+    browser.operate(Served(station))
+    browser.type("SN1", ENTER)
+    browser.expect(".verdict", "PASS")
+    # A headless window never loses the focus.
+    set_focus = "document.hasFocus = () => arguments[0]; dispatchEvent(new Event(arguments[1]))"
+    browser.driver.execute_script(set_focus, False, "blur")
+    assert "Scans do not reach this page" in browser.text("#message")
+    assert browser.find(".tile").value_of_css_property("filter") == "grayscale(1)"
+    browser.photograph("deaf")
+    browser.find("#language").click()
+    assert "收不到扫码" in browser.text("#message")
+    browser.driver.execute_script(set_focus, True, "focus")
+    assert browser.text("#message").strip() == "请扫描板卡条码" and browser.count(".deaf") == 0
 
 
 @pytest.mark.parametrize("count", [2, 4, 6])

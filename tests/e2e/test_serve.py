@@ -199,7 +199,8 @@ def test_a_token_guards_all_but_the_pages(station, in_file):
     session = served.ask("/api/session", {}, {"Authorization": f"Bearer {TOKEN}"})
     served.call("/api/state", headers={"Cookie": session.headers["Set-Cookie"].split(";")[0]})
     done = served.stop()
-    assert TOKEN not in done.stdout + done.stderr and station.runs() == []
+    assert TOKEN not in done.stdout + done.stderr + session.headers["Set-Cookie"]
+    assert station.runs() == []
 
 
 def test_bad_options_are_refused_before_anything_opens(station):

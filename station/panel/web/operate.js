@@ -21,12 +21,13 @@ let tiles = [];
 let outage = "connecting";
 let typed = "";
 let lastJob = 0;
+let lastBulletinAtMs = 0;
 /** @type {Bulletin | null} a request that the station never saw, so that it cannot tell of it */
 let mishap = null;
 /** The board of a scan that was lost may lie under the PASS of one of the jobs up to this. */
 let doubtedJob = 0;
-/** A scan was lost in this outage, and the station has yet to be told. */
-let lossUntold = false;
+/** @type {string[]} scans that were lost, and that the station has yet to be told of */
+const untold = [];
 /** The station's clock, as last heard. By it the station knows a scan that was held up. */
 let heardMs = 0;
 /** Scans must arrive in order: a socket's label comes before its board's. */
@@ -39,24 +40,50 @@ let outbox = Promise.resolve();
 function noteMishap(code, details) {
   mishap = { kind: "refusal", code, text: details, at_ms: Date.now(), after_job: lastJob };
   if (code === "not_sent") doubtedJob = lastJob;
-  if (code === "not_sent" && !state) lossUntold = true;
   draw();
 }
 
 /**
  * @param {string} scan
+ * @param {string} details
+ */
+function loseScan(scan, details) {
+  untold.push(scan.replace(/[^ -~]/g, "?")); // its characters may be why it was lost
+  noteMishap("not_sent", details);
+}
+
+/**
+ * Throws unless the line got it. A refusal comes back as a bulletin.
+ * @param {string} scan
  * @param {number} heardThenMs 0 is late for sure
  */
-async function sendScan(scan, heardThenMs) {
-  if (!state) return noteMishap("not_sent", scan);
+async function offerScan(scan, heardThenMs) {
   try {
     await post("/api/scan", { scan, heard_ms: heardThenMs });
-    mishap = null;
-    draw();
   } catch (error) {
-    const refusal = Refusal.from(error);
-    if (refusal.status !== STATUS_REFUSED_SCAN) noteMishap("not_sent", refusal.message);
-    else mishap = null;
+    if (Refusal.from(error).status !== STATUS_REFUSED_SCAN) throw error;
+  }
+}
+
+/** The station refuses them as late: it takes the PASS down, and misses a socket's label. */
+async function tellOfLosses() {
+  while (untold.length) {
+    await offerScan(untold[0], 0);
+    untold.shift();
+  }
+}
+
+/**
+ * @param {string} scan
+ * @param {number} heardThenMs
+ */
+async function sendScan(scan, heardThenMs) {
+  if (!state) return loseScan(scan, scan);
+  try {
+    await tellOfLosses();
+    await offerScan(scan, heardThenMs);
+  } catch (error) {
+    loseScan(scan, Refusal.from(error).message);
   }
 }
 
@@ -66,7 +93,7 @@ function submitScan(scan) {
 
   closeDialogs();
   if (state) outbox = outbox.then(() => sendScan(scan, heardThenMs));
-  else noteMishap("not_sent", scan);
+  else loseScan(scan, scan);
 }
 
 /** @param {number} socket */
@@ -81,11 +108,17 @@ function titleOf({ kind, code }) {
   return kind === "refusal" && code !== "not_aborted" ? text("refused", { why: title }) : title;
 }
 
+/** A scanner that types sends its keys to whichever window has the focus. */
+function isDeaf() {
+  return Boolean(state && layout && !layout.has_scanner && !document.hasFocus());
+}
+
 /** @returns {[kind: string, title: string, details: string]} */
 function message() {
   // A bulletin stands until the next board is accepted.
   const bulletin = [mishap, state && state.bulletins[0]].find((b) => b && b.after_job === lastJob);
 
+  if (isDeaf()) return ["refusal", text("prompt.deaf"), text("prompt.deaf_advice")];
   if (typed) return ["typing", typed, text("prompt.typing")];
   if (state && state.scanner_lost) return ["refusal", text("prompt.unplugged"), ""];
   if (bulletin) return [bulletin.kind, titleOf(bulletin), bulletin.text];
@@ -98,6 +131,7 @@ function message() {
 function drawMessage() {
   const [kind, title, details] = message();
 
+  find("#sockets").classList.toggle("deaf", isDeaf());
   find("#message").dataset.kind = kind;
   setText(find("#message-title"), title);
   setText(find("#message-text"), details);
@@ -106,14 +140,16 @@ function drawMessage() {
 /** @param {State} now */
 function drawShift({ tally, operator, lot }) {
   const share = tally.first_passes / tally.first_tries;
+  const unjudged = tally.error + tally.aborted;
 
   setText(find("#labels"), joined([
     operator && `${text("operator")} ${operator}`,
     lot && `${text("lot")} ${lot}`,
   ]));
-  setText(find("#tested"), `${tally.pass + tally.fail}`);
+  setText(find("#tested"), `${tally.pass + tally.fail + unjudged}`);
   setText(find("#passed"), `${tally.pass}`);
   setText(find("#failed"), `${tally.fail}`);
+  setText(find("#unjudged"), `${unjudged}`);
   setText(find("#yield"), tally.first_tries ? `${(100 * share).toFixed(1)}%` : "–");
 }
 
@@ -181,17 +217,18 @@ function onLayout(fresh) {
 /** @param {State} fresh */
 function onState(fresh) {
   if (fresh.stopped) return onOutage("lost");
+  const isBack = !state;
+  const bulletinAtMs = fresh.bulletins.length ? fresh.bulletins[0].at_ms : 0;
+
+  if (bulletinAtMs !== lastBulletinAtMs) mishap = null;
+  lastBulletinAtMs = bulletinAtMs;
   state = fresh;
   lastJob = fresh.last_job;
-  if (lossUntold) tellOfLoss();
+  if (isBack && untold.length) {
+    noteMishap("not_sent", untold.join(", ")); // boards may have passed unseen meanwhile
+    outbox = outbox.then(tellOfLosses).catch(() => {}); // the next scan tries again
+  }
   draw();
-}
-
-/** The station refuses a late scan, and so takes the PASS down for a reload and other screens. */
-function tellOfLoss() {
-  lossUntold = false;
-  noteMishap("not_sent", mishap ? mishap.text : ""); // boards may have passed unseen meanwhile
-  outbox = outbox.then(() => sendScan("", 0));
 }
 
 /** @param {string} why */
@@ -224,6 +261,8 @@ async function start() {
   find("#show-bulletins").addEventListener("click", () => {
     findAs("#bulletins", HTMLDialogElement).showModal();
   });
+  addEventListener("focus", drawMessage);
+  addEventListener("blur", drawMessage);
   // The browser may keep this page as it is, and show it again on "back".
   addEventListener("pagehide", () => onOutage("connecting"));
   draw();

@@ -23,6 +23,7 @@ interface Layout {
   instance: string;
   station: string;
   simulated: boolean;
+  has_scanner: boolean;
   sockets: SocketLayout[];
 }
 
