@@ -118,16 +118,22 @@ static void report_early_end(const struct table *table, const struct request *re
 
 static void report_no_header(const struct table *table, const struct request *request)
 {
+	const struct origin origin = { table->path, 1 };
 	struct lookup needed = { .word = "" };
 
 	for (size_t c = 0; c < request->column_count; c++) {
 		if (request->columns[c].required)
 			lookup_offer(&needed, request->columns[c].name);
 	}
-	MISTAKE(request->remarks, ((struct origin){ table->path, 1 }),
-		"%s; it needs a header row that names %s",
-		table->grid.record_count ? "the table has no known heading" : "the file is empty",
-		needed.choices);
+	if (table->grid.record_count > HEADER_SEARCH_ROWS)
+		MISTAKE(request->remarks, origin,
+			"the table needs a header row that names %s, in its first %d rows",
+			needed.choices, HEADER_SEARCH_ROWS);
+	else
+		MISTAKE(request->remarks, origin, "%s; it needs a header row that names %s",
+			table->grid.record_count ? "the table has no known heading"
+						 : "the file is empty",
+			needed.choices);
 }
 
 static bool is_taken(const struct table *table, size_t place)
@@ -370,7 +376,8 @@ struct table *table_read(const struct text *text, const struct table_column *col
 	table->column_count = column_count;
 	grid_split(&table->grid, text->utf8, guess.delimiter, SIZE_MAX);
 	if (guess.score == 0 || guess.record >= table->grid.record_count) {
-		if (table->grid.end == GRID_COMPLETE)
+		if (table->grid.end == GRID_COMPLETE ||
+		    table->grid.record_count > HEADER_SEARCH_ROWS)
 			report_no_header(table, &request);
 		else
 			report_early_end(table, &request);

@@ -15,6 +15,8 @@ struct sample {
 		bytes, sizeof(bytes) - 1, outcome                                                  \
 	}
 
+#define TIMES_8(text) text text text text text text text text
+
 static const struct table_column columns[] = { { "sw", true },
 					       { "colour", false },
 					       { "value", true } };
@@ -70,6 +72,7 @@ static void refuses_what_would_be_lost_or_misread(void)
 	static const struct sample samples[] = {
 		SAMPLE("", "t:1: the file is empty"),
 		SAMPLE("1,2\n3,4\n", "header row that names sw, value"),
+		SAMPLE(TIMES_8(TIMES_8("title\n")) "sw,value\n1,\"2\"\n", "in its first 50 rows"),
 		SAMPLE("PK\x03\x04\x14\0", "choose CSV UTF-8"),
 		SAMPLE("sw,value\n1,2\n\0\0", "t:3: a NUL byte"),
 		SAMPLE("sw,value\n1,\x1B[0m\n", "t:2: a control character"),
