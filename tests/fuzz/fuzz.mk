@@ -17,7 +17,8 @@ fuzz:
 	@for target in $(FUZZ_CHOSEN); do \
 		mkdir -p $(BUILD)/fuzz/corpus/$$target && \
 		$(BUILD)/fuzz/fuzz_$$target -max_total_time=$(or $(SECONDS),120) -max_len=4096 \
-			-timeout=10 -dict=$(BUILD)/fuzz/words -artifact_prefix=$(BUILD)/fuzz/$$target- \
+			-len_control=20 -timeout=10 -dict=$(BUILD)/fuzz/words \
+			-artifact_prefix=$(BUILD)/fuzz/$$target- \
 			$(BUILD)/fuzz/corpus/$$target tests/fuzz/inputs/$$target || exit; \
 	done
 
