@@ -28,11 +28,6 @@ enum status bus_find(const struct draft *draft, const char *name, size_t *bus, s
 		       lookup_advice(&lookup));
 }
 
-enum status key_bus(const struct key_input *in, struct error *err)
-{
-	return bus_find(in->draft, in->text, in->field, err);
-}
-
 bool bus_speaks(const struct draft *draft, size_t bus, enum protocol protocol)
 {
 	return bus != PLAN_NONE && section_accepted(draft->bus_sections[bus], "protocol") &&

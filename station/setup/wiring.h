@@ -15,7 +15,6 @@ struct straps {
 /* Gives PLAN_NONE, and no mistake, for a name that may be that of a refused section. */
 MUST_CHECK enum status bus_find(const struct draft *draft, const char *name, size_t *bus,
 				struct error *err);
-enum status key_bus(const struct key_input *in, struct error *err); /* size_t */
 
 /* The same, for `users` such as "sensors", which cannot be on SPI. */
 MUST_CHECK enum status bus_find_i2c(const struct draft *draft, const char *name, const char *users,
