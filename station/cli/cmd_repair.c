@@ -3,18 +3,16 @@
 #include "cli/output.h"
 #include "cli/terminal.h"
 #include "db/repair.h"
-#include "db/sql.h"
 #include "line/socket.h"
 
 /* Opens the database as the kind that it is. A missing one is a mistake, and is not made. */
 static enum status open_existing(const char *path, struct store **store, struct error *err)
 {
-	int64_t simulated = 0;
+	bool simulated = false;
 
 	TRY(store_open_to_read(path, store, err));
 
-	const enum status status = sql_get_int(store_sql(*store), "SELECT simulated FROM origin",
-					       SQL_NO_VALUES, &simulated, err);
+	const enum status status = store_is_simulated(*store, &simulated, err);
 
 	store_close(*store);
 	TRY(status);

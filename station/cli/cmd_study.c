@@ -72,6 +72,7 @@ const struct command command_study = {
 		"              names the gentlest that meets the ghost limit; exit 1 if none does\n"
 		"With --measure and no FILE, the first two read the runs made with --kind study.\n",
 	.example = "study deghost --fixture fixtures/reference.ini --simulate",
+	/* NOLINTNEXTLINE(misc-redundant-expression): the two sets overlap */
 	.options = BENCH_OPTIONS | STUDY_DATA_OPTIONS | OPTION_BIT(OPTION_SUBGROUP),
 	.run = run,
 };

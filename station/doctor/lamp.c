@@ -42,7 +42,7 @@ static enum status measure(struct rig *rig, struct lighting *lighting, struct er
 		struct lamp_die *die = &lighting->lamp->dies[i];
 		struct metered metered = { .led = die->led, .pwm = PWM_FULL };
 
-		TRY(meter_read(&meter, &lighting->apertures[i], &metered, 1, err));
+		TRY(meter_read(&meter, &lighting->apertures[i], &metered, err));
 		die->current_ma = metered.current_ma;
 		die->uncertainty_ma = metered.uncertainty_ma;
 	}

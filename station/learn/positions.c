@@ -14,36 +14,36 @@
 #define MOST_GAIN 4.0
 #define MOST_UNCERTAINTY 0.05
 
+static double nominal_ma(const struct plan_chip *chip)
+{
+	return part_led_current_ma(chip, chip->gcc, PWM_FULL);
+}
+
+static enum status keep_current(void *context, const struct metered *led, struct error *err)
+{
+	const struct rig *rig = context;
+	const struct plan *plan = rig->plan;
+	struct led_result *result = &rig->record->leds[led->led];
+
+	if (led->current_ma <
+	    LEAST_CURRENT_SHARE * nominal_ma(&plan->chips[plan->leds[led->led].chip]))
+		return sample_refuse(plan, led->led, "draws under half its current", err);
+	result->current_ma = led->current_ma;
+	result->current_uncertainty_ma =
+		led->uncertainty_ma - ina228_gain_error(&plan->supply) * led->current_ma;
+	return STATUS_OK;
+}
+
 static enum status read_currents(struct rig *rig, const struct plan_chip *chip, struct error *err)
 {
-	const double nominal_ma = part_led_current_ma(chip, chip->gcc, PWM_FULL);
-	const double common = ina228_gain_error(&rig->plan->supply);
-	const struct aperture aperture = aperture_choose(
-		&rig->plan->supply, part_pulse(chip, chip->gcc),
-		(struct aperture_goal){ (common + CURRENT_SHARE) * nominal_ma, INFINITY });
-	const size_t end = chip->first_led + chip->led_count;
-	struct meter meter = { .rig = rig };
+	const double share = ina228_gain_error(&rig->plan->supply) + CURRENT_SHARE;
+	const struct aperture aperture =
+		aperture_choose(&rig->plan->supply, part_pulse(chip, chip->gcc),
+				(struct aperture_goal){ share * nominal_ma(chip), INFINITY });
 
-	for (size_t next = chip->first_led; next < end;) {
-		struct metered batch[METER_BATCH];
-		size_t count = 0;
-
-		while (next < end && count < meter_batch_size(&aperture))
-			batch[count++] = (struct metered){ .led = next++, .pwm = PWM_FULL };
-		TRY(meter_read(&meter, &aperture, batch, count, err));
-		for (size_t i = 0; i < count; i++) {
-			struct led_result *led = &rig->record->leds[batch[i].led];
-
-			if (batch[i].current_ma < LEAST_CURRENT_SHARE * nominal_ma)
-				return sample_refuse(rig->plan, batch[i].led,
-						     "draws under half its current", err);
-			led->current_ma = batch[i].current_ma;
-			led->current_uncertainty_ma =
-				batch[i].uncertainty_ma - common * batch[i].current_ma;
-		}
-		rig_progress(rig, (double)next / (double)rig->plan->led_count);
-	}
-	return STATUS_OK;
+	return meter_sweep(&(struct meter){ .rig = rig }, &aperture,
+			   &(struct sweep){ .chip = chip, .context = rig, .keep = keep_current },
+			   err);
 }
 
 static bool any_led(const struct record *record, size_t led)

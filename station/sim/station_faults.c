@@ -50,10 +50,11 @@ static void plant_wrong(struct sim *sim, const struct sim_fault *fault)
 
 static void plant_holds_sda(struct sim *sim, const struct sim_fault *fault)
 {
-	const struct sim_ina228 *monitor = monitor_of(sim, fault);
+	const size_t bus = fault->sensor < sim->plan->zone_count
+				   ? sim->plan->zones[fault->sensor].bus
+				   : monitor_of(sim, fault)->plan->bus;
 
-	sim->fixture_faults.sda_held |=
-		1U << (monitor ? monitor->plan->bus : sim->plan->zones[fault->sensor].bus);
+	sim->fixture_faults.sda_held |= 1U << bus;
 }
 
 static void plant_frozen(struct sim *sim, const struct sim_fault *fault)

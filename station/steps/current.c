@@ -33,7 +33,7 @@ struct survey {
 	size_t index;
 	const struct plan_chip *chip;
 	const struct method *method;
-	size_t read_count;
+	enum effort effort; /* of the sweep in hand */
 	enum effort spent[MOST_LEDS];
 	enum effort wanted[MOST_LEDS];
 };
@@ -105,63 +105,37 @@ static struct figure figure_of(const struct record *record, size_t led)
 				record->leds[led].current_uncertainty_ma };
 }
 
-static void keep_current(struct survey *survey, const struct metered *metered)
+static bool wants_effort(void *context, struct metered *led)
 {
+	const struct survey *survey = context;
+	const size_t i = led->led - survey->chip->first_led;
+
+	return survey->wanted[i] == survey->effort && survey->spent[i] < survey->effort;
+}
+
+static enum status keep_current(void *context, const struct metered *led, struct error *err)
+{
+	struct survey *survey = context;
 	struct record *record = survey->record;
-	const size_t check = check_of(record->plan, MEASURE_LED_CURRENT, metered->led);
+	const size_t check = check_of(record->plan, MEASURE_LED_CURRENT, led->led);
 	const double scale =
 		record->plan->checks[check].limit->percent ? 100 / nominal_ma(survey->chip) : 1;
 
-	record->leds[metered->led].current_ma = metered->current_ma;
-	record->leds[metered->led].current_uncertainty_ma = metered->uncertainty_ma;
-	record_take(record, check, metered->current_ma * scale, metered->uncertainty_ma * scale);
-}
-
-static void keep_batch(struct survey *survey, const struct metered *leds, size_t count)
-{
-	const struct plan *plan = survey->record->plan;
-
-	for (size_t i = 0; i < count; i++) {
-		enum effort *spent = &survey->spent[leds[i].led - survey->chip->first_led];
-
-		if (isnan(leds[i].current_ma))
-			continue;
-		keep_current(survey, &leds[i]);
-		survey->read_count += *spent == UNREAD;
-		*spent = survey->wanted[leds[i].led - survey->chip->first_led];
-	}
-	rig_progress(survey->meter.rig, (double)(survey->chip->first_led + survey->read_count) /
-						(double)plan->led_count);
+	(void)err;
+	record->leds[led->led].current_ma = led->current_ma;
+	record->leds[led->led].current_uncertainty_ma = led->uncertainty_ma;
+	record_take(record, check, led->current_ma * scale, led->uncertainty_ma * scale);
+	survey->spent[led->led - survey->chip->first_led] = survey->effort;
+	return STATUS_OK;
 }
 
 /* Reads the LEDs that want this effort and have not had it. */
 static enum status read_leds(struct survey *survey, enum effort effort, struct error *err)
 {
-	const struct aperture *aperture = &survey->method->at[effort];
-	const struct plan_chip *chip = survey->chip;
-
-	for (size_t next = 0; next < chip->led_count;) {
-		struct metered batch[METER_BATCH];
-		size_t count = 0;
-
-		for (; next < chip->led_count && count < meter_batch_size(aperture); next++) {
-			if (survey->wanted[next] != effort || survey->spent[next] >= effort)
-				continue;
-
-			batch[count++] =
-				(struct metered){ .led = chip->first_led + next, .pwm = PWM_FULL };
-		}
-		if (count == 0)
-			break;
-		TRY(meter_read(&survey->meter, aperture, batch, count, err));
-		const size_t read_before = survey->read_count;
-
-		keep_batch(survey, batch, count);
-		/* On a computer that cannot keep a stream up, the rest are better read without. */
-		if (effort == FAST && survey->read_count - read_before < count / 2)
-			break;
-	}
-	return STATUS_OK;
+	survey->effort = effort;
+	return meter_sweep(&survey->meter, &survey->method->at[effort],
+			   &(struct sweep){ survey->chip, survey, wants_effort, keep_current },
+			   err);
 }
 
 /* With no working LED to compare with, a colour's LEDs are all at nothing. */

@@ -117,39 +117,40 @@ double ladder_error_percent(const struct ladder *ladder, double current_ma, bool
 	return 100 * aperture_error_ma(aperture, current_ma, current_ma) / current_ma;
 }
 
-static bool stands_on(const struct ladder *ladder, size_t rung, const struct die *die)
+struct rung {
+	const struct ladder *ladder;
+	size_t number;
+	struct die *dies;
+};
+
+static bool stands_on(void *context, struct metered *led)
 {
+	const struct rung *rung = context;
+	const struct die *die = &rung->dies[led->led];
+
+	led->pwm = die->pwm;
 	return isnan(die->current_ma.value) &&
-	       rung_for(ladder, die->ma_per_step * die->gcc * die->pwm) == rung;
+	       rung_for(rung->ladder, die->ma_per_step * die->gcc * die->pwm) == rung->number;
+}
+
+static enum status keep_current(void *context, const struct metered *led, struct error *err)
+{
+	const struct rung *rung = context;
+
+	(void)err;
+	rung->dies[led->led].current_ma = (struct figure){ led->current_ma, led->uncertainty_ma };
+	return STATUS_OK;
 }
 
 /* Reads the rung's dies that have no reading. A broken stream leaves one without. */
 static enum status read_rung(const struct ladder *ladder, struct rig *rig,
-			     const struct plan_chip *chip, size_t rung,
+			     const struct plan_chip *chip, size_t number,
 			     const struct aperture *aperture, struct error *err)
 {
-	const size_t end = chip->first_led + chip->led_count;
-	struct die *dies = rig->record->dies;
-	struct meter meter = { .rig = rig };
+	struct rung rung = { ladder, number, rig->record->dies };
 
-	for (size_t next = chip->first_led; next < end;) {
-		struct metered batch[METER_BATCH];
-		size_t count = 0;
-
-		for (; next < end && count < meter_batch_size(aperture); next++) {
-			if (stands_on(ladder, rung, &dies[next]))
-				batch[count++] =
-					(struct metered){ .led = next, .pwm = dies[next].pwm };
-		}
-		if (count == 0)
-			break;
-		TRY(meter_read(&meter, aperture, batch, count, err));
-		for (size_t i = 0; i < count; i++)
-			dies[batch[i].led].current_ma =
-				(struct figure){ batch[i].current_ma, batch[i].uncertainty_ma };
-		rig_progress(rig, (double)next / (double)rig->plan->led_count);
-	}
-	return STATUS_OK;
+	return meter_sweep(&(struct meter){ .rig = rig }, aperture,
+			   &(struct sweep){ chip, &rung, stands_on, keep_current }, err);
 }
 
 enum status ladder_read(const struct ladder *ladder, struct rig *rig, size_t chip, bool finest,

@@ -4,7 +4,10 @@
 
 #include "run/bring_up.h"
 
+/* The most between two readings of the idle current, so that it cannot drift far. */
+#define BATCH_LEDS 48
 #define BATCH_US 600000
+
 #define STREAM_TRIES 3
 
 /* The share of the last LED's current that may be left in an idle reading. */
@@ -16,15 +19,13 @@ struct take {
 	bool handed_over;
 };
 
-size_t meter_batch_size(const struct aperture *aperture)
+static size_t batch_size(const struct aperture *aperture)
 {
 	const int64_t fit =
 		BATCH_US / aperture_duration_us(aperture, aperture->handover_us > 0 ? 8 : 1);
 
 	/* Whole relays, where there is room for them. */
-	return fit < 2             ? 2
-	       : fit > METER_BATCH ? METER_BATCH
-				   : (size_t)(fit < 8 ? fit : fit / 8 * 8);
+	return fit < 2 ? 2 : fit > BATCH_LEDS ? BATCH_LEDS : (size_t)(fit < 8 ? fit : fit / 8 * 8);
 }
 
 /* `at_us` is the middle of the window. */
@@ -184,10 +185,10 @@ static enum status read_relay(struct meter *meter, const struct aperture *apertu
 	return gate(rig, leds[0].led, false, &changed_us, err);
 }
 
-enum status meter_read(struct meter *meter, const struct aperture *aperture, struct metered *leds,
-		       size_t count, struct error *err)
+static enum status read_batch(struct meter *meter, const struct aperture *aperture,
+			      struct metered *leds, size_t count, struct error *err)
 {
-	struct take takes[METER_BATCH] = { 0 };
+	struct take takes[BATCH_LEDS] = { 0 };
 
 	/* Whatever came before may have drawn far more than one LED. */
 	if (meter->idle_aperture != aperture)
@@ -206,5 +207,44 @@ enum status meter_read(struct meter *meter, const struct aperture *aperture, str
 	}
 	TRY(read_idle(meter, aperture, IDLE_RESIDUE, err));
 	subtract_idle(&before, meter, aperture, leds, takes, count);
+	return STATUS_OK;
+}
+
+enum status meter_read(struct meter *meter, const struct aperture *aperture, struct metered *led,
+		       struct error *err)
+{
+	return read_batch(meter, aperture, led, 1, err);
+}
+
+enum status meter_sweep(struct meter *meter, const struct aperture *aperture,
+			const struct sweep *sweep, struct error *err)
+{
+	const size_t end = sweep->chip->first_led + sweep->chip->led_count;
+
+	for (size_t next = sweep->chip->first_led; next < end;) {
+		struct metered batch[BATCH_LEDS];
+		size_t count = 0;
+		size_t kept = 0;
+
+		for (; next < end && count < batch_size(aperture); next++) {
+			batch[count] = (struct metered){ .led = next, .pwm = PWM_FULL };
+			count += !sweep->wants || sweep->wants(sweep->context, &batch[count]);
+		}
+		if (count == 0)
+			break;
+		TRY(read_batch(meter, aperture, batch, count, err));
+		for (size_t i = 0; i < count; i++) {
+			if (isnan(batch[i].current_ma))
+				continue;
+			TRY(sweep->keep(sweep->context, &batch[i], err));
+			kept++;
+		}
+		meter->reached = next > meter->reached ? next : meter->reached;
+		rig_progress(meter->rig,
+			     (double)meter->reached / (double)meter->rig->plan->led_count);
+		/* On a computer that cannot keep a stream up, the rest are better read without. */
+		if (kept < count / 2)
+			break;
+	}
 	return STATUS_OK;
 }

@@ -6,9 +6,6 @@
 #include "sensors/aperture.h"
 #include "sensors/taper.h"
 
-/* A run of LEDs between two readings of the idle current. */
-#define METER_BATCH 48
-
 struct metered {
 	size_t led;
 	uint8_t pwm;
@@ -24,16 +21,24 @@ struct meter {
 	double idle_ma;
 	int64_t idle_at_us;
 	struct taper taper;
+	size_t reached; /* the furthest LED of any sweep, for the progress bar */
 };
 
-/* How many LEDs to read in a batch, so that the idle current cannot drift far. */
-size_t meter_batch_size(const struct aperture *aperture);
+/* Which of a chip's LEDs to read, and what to do with each reading. */
+struct sweep {
+	const struct plan_chip *chip;
+	void *context;
+	/* May lower the PWM from full. NULL wants them all. */
+	bool (*wants)(void *context, struct metered *led);
+	enum status (*keep)(void *context, const struct metered *led, struct error *err);
+};
 
-/*
- * Lights each in turn. The board must be dark, and is left so. If the aperture allows handovers,
- * the LEDs must all be of one chip.
- */
+/* Lights one LED and reads it. The board must be dark, and is left so. */
 MUST_CHECK enum status meter_read(struct meter *meter, const struct aperture *aperture,
-				  struct metered *leds, size_t count, struct error *err);
+				  struct metered *led, struct error *err);
+
+/* Likewise for each that is wanted. With a taper some may go unread, and are not kept. */
+MUST_CHECK enum status meter_sweep(struct meter *meter, const struct aperture *aperture,
+				   const struct sweep *sweep, struct error *err);
 
 #endif

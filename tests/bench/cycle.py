@@ -54,6 +54,8 @@ def running(command, fixtures, truth, *orders):
         yield process
     if process.returncode != 0:
         sys.exit(f"{command[0]} ended with exit code {process.returncode}")
+    if violation := json.loads(truth.read_text())["violation"]:
+        print(f"{fixtures[0].stem} broke a datasheet's rule: {violation}", file=sys.stderr)
 
 
 def scan(process, serials):
