@@ -17,7 +17,7 @@ CFLAGS ?= -O2 -g
 PYTHON ?= /usr/bin/python3
 export CC PYTHON
 
-MODULES := libftdi1 libusb-1.0 sqlite3 inih jansson libmicrohttpd libpq
+MODULES := libftdi1 libusb-1.0 sqlite3 inih jansson libmicrohttpd nettle libpq
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wcast-qual \
 	-Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings -Wvla $(if $(WERROR),-Werror)
 PROJECT_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Istation -pthread $(WARNINGS) \

@@ -167,9 +167,10 @@ enum status sql_keep_log(struct sql *sql, struct error *err)
 
 int64_t sql_log_bytes(const struct sql *sql)
 {
+	const char *log = sqlite3_filename_wal(sql_path(sql));
 	struct stat info;
 
-	return stat(sqlite3_filename_wal(sql_path(sql)), &info) == 0 ? info.st_size : 0;
+	return log && stat(log, &info) == 0 ? info.st_size : 0;
 }
 
 enum status sql_failure(const struct sql *sql, int code, struct error *err)

@@ -3,6 +3,8 @@
 #include <arpa/inet.h>
 #include <ctype.h>
 #include <netdb.h>
+#include <nettle/base16.h>
+#include <nettle/hmac.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -118,12 +120,17 @@ static bool secret_matches(const char *secret, const char *offered)
 	return difference == 0;
 }
 
-struct sha256 access_cookie(const struct access *access)
+struct cookie access_cookie(const struct access *access)
 {
-	char text[2 * TOKEN_MAX_BYTES];
+	struct hmac_sha256_ctx hmac;
+	uint8_t digest[SHA256_DIGEST_SIZE];
+	struct cookie cookie = { "" };
 
-	snprintf(text, sizeof(text), "%s %s", access->token, sha256_of(access->station).hex);
-	return sha256_of(text);
+	hmac_sha256_set_key(&hmac, strlen(access->token), (const uint8_t *)access->token);
+	hmac_sha256_update(&hmac, strlen(access->station), (const uint8_t *)access->station);
+	hmac_sha256_digest(&hmac, sizeof(digest), digest);
+	base16_encode_update(cookie.hex, sizeof(digest), digest);
+	return cookie;
 }
 
 bool access_is_granted(const struct access *access, const struct caller *caller)

@@ -7,7 +7,6 @@
 #include <stddef.h>
 
 #include "base/error.h"
-#include "panel/sha256.h"
 
 #define TOKEN_MIN_BYTES 16
 #define TOKEN_MAX_BYTES 256
@@ -47,7 +46,11 @@ bool access_knows_host(const struct access *access, const struct caller *caller)
 bool access_is_cross_site(const struct caller *caller);
 
 /* What a browser keeps in place of the token. It is of no use at a station of another name. */
-struct sha256 access_cookie(const struct access *access);
+struct cookie {
+	char hex[65];
+};
+
+struct cookie access_cookie(const struct access *access);
 
 /* True if it has the token or the cookie, or none is needed. The time taken tells of neither. */
 bool access_is_granted(const struct access *access, const struct caller *caller);

@@ -98,7 +98,7 @@ static void only_the_whole_token_is_granted(void)
 	REQUIRE(!is_granted("Bearer " TOKEN "0", NULL));
 }
 
-static struct sha256 cookie_of(const char *token, const char *station)
+static struct cookie cookie_of(const char *token, const char *station)
 {
 	return access_cookie(&(struct access){ .token = token, .station = station });
 }
@@ -111,29 +111,6 @@ static void a_cookie_is_for_one_token_at_one_station(void)
 	REQUIRE(!is_granted(NULL, TOKEN));
 }
 
-/* The digests are from Python's hashlib. The lengths lie about the ends of a block. */
-static void the_hash_is_sha256(void)
-{
-	static const struct {
-		size_t size;
-		const char *hex;
-	} cases[] = {
-		{ 0, "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855" },
-		{ 55, "4360c08f65b8587805be341bb5578175f084778be8516ca7d454bb777c392817" },
-		{ 56, "122c3722de62b26d87b9c9052858242407aa9bf046f765b4f068b91aac77810d" },
-		{ 64, "c474a957abb73dee49898fdd83f1c6bbee90ea6044f30087a106653afd613297" },
-		{ 300, "bf7b9766b2339b8cc2e95551d4f6acfe3d9d920418d574aa222529b6f04fc3bc" },
-	};
-
-	for (size_t i = 0; i < COUNT_OF(cases); i++) {
-		char text[301] = "";
-
-		memset(text, 0xE9, cases[i].size);
-		CHECK(strcmp(sha256_of(text).hex, cases[i].hex) == 0, "%zu bytes", cases[i].size);
-	}
-}
-
 SUITE(TEST(only_loopback_goes_without_a_token), TEST(a_token_is_long_and_plain),
       TEST(a_host_is_an_address_or_a_given_name), TEST(an_origin_must_be_the_host_itself),
-      TEST(only_the_whole_token_is_granted), TEST(a_cookie_is_for_one_token_at_one_station),
-      TEST(the_hash_is_sha256))
+      TEST(only_the_whole_token_is_granted), TEST(a_cookie_is_for_one_token_at_one_station))

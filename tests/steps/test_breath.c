@@ -172,7 +172,8 @@ static void a_stall_of_the_computer_never_gives_a_wrong_verdict(void)
 
 		station_insert(&station, "%s", good ? "" : "wrong_part:U1");
 		staller.at_us = station_now_us(&station) + i * 20000;
-		CHECK(station_run(&station)->verdict != (good ? VERDICT_FAIL : VERDICT_PASS),
+		station_run(&station);
+		CHECK(station.record->verdict != (good ? VERDICT_FAIL : VERDICT_PASS),
 		      "stalled at %d ms: %s", (int)i * 20, station.record->reason);
 	}
 	station_close(&station);
