@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-REPEATS = 3
+REPEATS = 5
 
 # How far a ratio of two timings may exceed the ideal before it is taken for growth.
 NOISE = 1.25
@@ -41,12 +41,9 @@ def peak_mib(pid):
 
 
 def seconds(command):
-    def once():
-        start = time.perf_counter()
-        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-        return time.perf_counter() - start
-
-    return statistics.median(once() for _ in range(REPEATS))
+    start = time.perf_counter()
+    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - start
 
 
 def rows_and_memory(command):
@@ -60,26 +57,33 @@ def rows_and_memory(command):
     return lines - 1, peak
 
 
-def measure(program, filler, boards):
-    """The figures, in the order of ROWS."""
+def prepare(program, filler, boards, folder):
+    """Returns a function that gives the figures once, in the order of ROWS."""
     print(f"Filling a database with {boards:,} boards", file=sys.stderr)
+    path = os.path.join(folder, f"{boards}.db")
+    store_s = float(subprocess.check_output([filler, path, str(boards)]))
+    with contextlib.closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
+        runs, serial = database.execute("SELECT count(*), max(serial) FROM runs").fetchone()
+    station = [program, "--db", path]
+    rows, memory = rows_and_memory([*station, "export", "leds"])
+    return lambda: [
+        seconds([*station, "export", "yield"]),
+        seconds([*station, "report", serial]) * 1e3,
+        seconds([*station, "report"]),
+        rows / seconds([*station, "export", "leds"]) / 1e6,
+        memory,
+        store_s * 1e3,
+        os.path.getsize(path) / runs / 1e3,
+    ]
+
+
+def measure(program, filler, sizes):
+    """The sizes take turns, so that a machine whose speed wanders slows both alike."""
     with tempfile.TemporaryDirectory(prefix="ledstation-scale-") as folder:
-        path = os.path.join(folder, "scale.db")
-        store_s = float(subprocess.check_output([filler, path, str(boards)]))
-        with contextlib.closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
-            runs, serial = database.execute("SELECT count(*), max(serial) FROM runs").fetchone()
-        print(f"Measuring on its {runs:,} runs", file=sys.stderr)
-        station = [program, "--db", path]
-        rows, memory = rows_and_memory([*station, "export", "leds"])
-        return [
-            seconds([*station, "export", "yield"]),
-            seconds([*station, "report", serial]) * 1e3,
-            seconds([*station, "report"]),
-            rows / seconds([*station, "export", "leds"]) / 1e6,
-            memory,
-            store_s * 1e3,
-            os.path.getsize(path) / runs / 1e3,
-        ]
+        takers = [prepare(program, filler, size, folder) for size in sizes]
+        print("Measuring", file=sys.stderr)
+        turns = [[take() for take in takers] for _ in range(REPEATS)]
+    return [[statistics.median(row) for row in zip(*size)] for size in zip(*turns)]
 
 
 def judge(bound, scales, small, large):
@@ -93,7 +97,7 @@ def judge(bound, scales, small, large):
 
 def main(program, filler, boards):
     sizes = (int(boards) // 10, int(boards))
-    smalls, larges = (measure(program, filler, size) for size in sizes)
+    smalls, larges = measure(program, filler, sizes)
     print(f"| Work | Unit | Target | {sizes[0]:,} boards | {sizes[1]:,} boards | Ratio | Met |")
     print("|---|---|---|--:|--:|--:|---|")
     all_met = True
