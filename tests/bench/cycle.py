@@ -1,4 +1,7 @@
-"""Times the reference board on the libusb stand-in, beside a pyftdi script. Prints Markdown."""
+"""Times the reference board on the libusb stand-in, beside a pyftdi script.
+
+Prints Markdown tables, and exits 1 if a target is missed.
+"""
 
 import json
 import os
@@ -14,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-BOARDS = 3
+BOARDS = 5
 STEPS = ["power", "open_short", "current", "ghosting", "breath"]
 PROGRAM = Path(sys.argv[1]).resolve()
 STANDIN = PROGRAM.parent / "tests" / "usb"
@@ -54,8 +57,6 @@ def running(command, fixtures, truth, *orders):
         yield process
     if process.returncode != 0:
         sys.exit(f"{command[0]} ended with exit code {process.returncode}")
-    if violation := json.loads(truth.read_text())["violation"]:
-        print(f"{fixtures[0].stem} broke a datasheet's rule: {violation}", file=sys.stderr)
 
 
 def scan(process, serials):
@@ -104,6 +105,8 @@ def time_station(fixtures, *orders, verdict="PASS"):
         rounds = [scan(process, [f"SN{turn}-{n}" for n in range(len(fixtures))])
                   for turn in range(BOARDS + 1)][1:]
         memory = peak_mib(process)
+    if violation := json.loads(truth.read_text())["violation"]:
+        sys.exit(f"{fixtures[0].stem} broke a datasheet's rule: {violation}")
     runs = [run for turn in rounds for run in turn]
     for _, run in runs:
         if run["verdict"] != verdict:
@@ -134,18 +137,26 @@ def print_times(results):
 
 
 def print_targets(baseline, alone, four, forecast):
+    """Returns whether all are met."""
+    speed = baseline.seconds / alone.seconds
+    detect_ms = 1000 * alone.step_seconds["open_short"]
+    slower = 100 * (four.seconds / alone.seconds - 1)
+    off = 100 * (forecast / alone.seconds - 1)
     rows = [
-        ("Speed against the script", "1.6 times", f"{baseline.seconds / alone.seconds:.2f} times"),
-        ("Open and short", "25 ms", f"{1000 * alone.step_seconds['open_short']:.0f} ms"),
-        ("The station's own work per board", "10 ms", f"{alone.own_ms:.1f} ms"),
-        ("Peak memory, with the stand-in's", "16 MiB", f"{alone.peak_mib:.1f} MiB"),
-        ("The slowest of four sockets, against one alone", "+10 %",
-         f"{100 * (four.seconds / alone.seconds - 1):+.1f} %"),
-        ("`check`'s forecast", "±10 %", f"{100 * (forecast / alone.seconds - 1):+.1f} %"),
+        ("Speed against the script", "1.6 times", f"{speed:.2f} times", speed >= 1.6),
+        ("Worst LED", "2 %", f"{alone.worst_percent:.1f} %", alone.worst_percent <= 2),
+        ("Open and short", "25 ms", f"{detect_ms:.0f} ms", detect_ms < 25),
+        ("The station's own work per board", "10 ms", f"{alone.own_ms:.1f} ms", alone.own_ms < 10),
+        ("Peak memory, with the stand-in's", "16 MiB", f"{alone.peak_mib:.1f} MiB",
+         alone.peak_mib < 16),
+        ("The slowest of four sockets, against one alone", "+10 %", f"{slower:+.1f} %",
+         slower <= 10),
+        ("`check`'s forecast", "±10 %", f"{off:+.1f} %", abs(off) <= 10),
     ]
-    print("\n| | Target | Result |\n|---|---|---|")
-    for row in rows:
-        print(f"| {' | '.join(row)} |")
+    print("\n| | Target | Result | Met |\n|---|---|---|---|")
+    for *cells, met in rows:
+        print(f"| {' | '.join(cells)} | {'yes' if met else 'NO'} |")
+    return all(met for *_, met in rows)
 
 
 def main():
@@ -172,8 +183,9 @@ def main():
             "An open LED, with `stop_on_fail`": time_station([hasty], "plant open:U1:3:5",
                                                              verdict="FAIL"),
         })
-        print_targets(baseline, alone, time_station(sockets), forecast_seconds(usual))
+        met = print_targets(baseline, alone, time_station(sockets), forecast_seconds(usual))
+    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
