@@ -12,6 +12,8 @@
 #define SAMPLING_MARGIN 1.03 /* for peaks that fall between the steps */
 #define FULL_WORKING_SCANS 24
 #define PLAIN_WINDOWS (INA228_TIME_CODES * INA228_AVERAGE_CODES)
+#define SINGLE_TAPERS (TAPER_MOST_TAPS - TAPER_LEAST_TAPS + 1)
+#define TAPERS (SINGLE_TAPERS + TAPER_MOST_REPEATS - 1)
 #define HARMONICS 48
 #define SHORTEST_WINDOW_US 2000 /* a real supply has noise of its own */
 #define LONGEST_WINDOW_US 300000
@@ -131,8 +133,13 @@ static double lag_in_window(const struct plan_monitor *monitor, const struct ape
 {
 	const double windows = monitor->filter_s * (1 + FILTER_TOLERANCE) /
 			       ((double)window_us(aperture->window) * 1e-6);
+	double left = 0;
 
-	return aperture->taps > 0 ? taper_lag(aperture->taps, windows) : fmin(1, windows);
+	if (aperture->taps == 0 || windows == 0)
+		return fmin(1, windows);
+	for (unsigned i = 0; i < aperture->repeats; i++)
+		left += exp(-(double)(i * aperture->taps) / windows) / aperture->repeats;
+	return left * taper_lag(aperture->taps, windows);
 }
 
 /* A write may not show for some scans. After that the filter decays, into the window too. */
@@ -191,7 +198,7 @@ double aperture_handover_error_ma(const struct aperture *aperture, double curren
 /* A taper's first result may have been waiting for a whole window. */
 static int64_t span_us(const struct aperture *aperture)
 {
-	return window_us(aperture->window) * (aperture->taps + 1);
+	return window_us(aperture->window) * (aperture->taps + 1) * aperture->repeats;
 }
 
 int64_t aperture_duration_us(const struct aperture *aperture, unsigned relay)
@@ -200,10 +207,10 @@ int64_t aperture_duration_us(const struct aperture *aperture, unsigned relay)
 	       span_us(aperture);
 }
 
-/* Every plain window, longest conversion first, and then every taper. */
+/* Every plain window, longest conversion first, then every taper, then the longest repeated. */
 static struct aperture candidate(const struct plan_monitor *monitor, unsigned index)
 {
-	struct aperture aperture = { .gain = ina228_gain_error(monitor) };
+	struct aperture aperture = { .repeats = 1, .gain = ina228_gain_error(monitor) };
 	double share = 1;
 
 	if (index < PLAIN_WINDOWS) {
@@ -212,10 +219,14 @@ static struct aperture candidate(const struct plan_monitor *monitor, unsigned in
 					 index / INA228_TIME_CODES };
 		aperture.idle_window = aperture.window;
 	} else {
+		const unsigned taps = TAPER_LEAST_TAPS + index - PLAIN_WINDOWS;
+
 		aperture.window = TAPER_WINDOW;
-		aperture.idle_window = TAPER_IDLE_WINDOW;
-		aperture.taps = TAPER_LEAST_TAPS + index - PLAIN_WINDOWS;
-		share = taper_noise(aperture.taps);
+		aperture.taps = taps < TAPER_MOST_TAPS ? taps : TAPER_MOST_TAPS;
+		aperture.repeats += taps - aperture.taps;
+		aperture.idle_window =
+			aperture.repeats > 1 ? TAPER_LONG_IDLE_WINDOW : TAPER_IDLE_WINDOW;
+		share = taper_noise(aperture.taps) / sqrt(aperture.repeats);
 	}
 	aperture.noise_ma = hypot(share * ina228_noise_ma(monitor, aperture.window),
 				  ina228_noise_ma(monitor, aperture.idle_window));
@@ -225,8 +236,7 @@ static struct aperture candidate(const struct plan_monitor *monitor, unsigned in
 bool aperture_fit(const struct plan_monitor *monitor, struct pulse pulse, struct aperture_goal goal,
 		  struct short_cuts short_cuts, struct aperture *aperture)
 {
-	const unsigned count =
-		PLAIN_WINDOWS + (short_cuts.taper ? TAPER_MOST_TAPS - TAPER_LEAST_TAPS + 1 : 0);
+	const unsigned count = PLAIN_WINDOWS + (short_cuts.taper ? TAPERS : 0);
 	const double current_ma = pulse.peak_ma * pulse.duty;
 	int64_t best_us = INT64_MAX;
 
@@ -255,7 +265,9 @@ bool aperture_fit(const struct plan_monitor *monitor, struct pulse pulse, struct
 struct aperture aperture_choose(const struct plan_monitor *monitor, struct pulse pulse,
 				struct aperture_goal goal)
 {
-	struct aperture aperture = { .window = { INA228_TIME_CODES - 1, 0 }, .ripple = 1 };
+	struct aperture aperture = { .window = { INA228_TIME_CODES - 1, 0 },
+				     .repeats = 1,
+				     .ripple = 1 };
 	const struct short_cuts none = { .relay = 1 };
 
 	/* Noise and ripple are finite, so some goal is met long before the tries run out. */

@@ -11,7 +11,8 @@
 
 struct aperture {
 	struct window window;
-	unsigned taps; /* so many windows in a row are tapered into one reading; 0: just one */
+	unsigned taps;    /* so many windows in a row are tapered into one reading; 0: just one */
+	unsigned repeats; /* and so many of those are averaged, against noise */
 	struct window idle_window; /* for the baseline, with the same conversion time */
 	int64_t settle_us; /* from the write that lights the LED to the start of the window */
 	double ripple;     /* as a share of the LED's current */

@@ -15,6 +15,10 @@
 #define TAPER_LEAST_TAPS 8
 #define TAPER_MOST_TAPS 28
 
+/* One batch cannot hold more, so a quieter reading is the mean of several, with a longer idle. */
+#define TAPER_MOST_REPEATS 8
+#define TAPER_LONG_IDLE_WINDOW ((struct window){ .time_code = 1, .average_code = 6 })
+
 /* Start from zeros. */
 struct taper {
 	unsigned taps;

@@ -322,7 +322,7 @@ static void review_accuracy(const struct plan *plan, const struct plan_chip *chi
 		(double)aperture_duration_us(quick, method->has_fast ? chip_relay_size(chip) : 1) /
 			1000,
 		window_conversion_us(quick->window),
-		window_count(quick->window) * (quick->taps > 0 ? quick->taps : 1),
+		window_count(quick->window) * (quick->taps > 0 ? quick->taps * quick->repeats : 1),
 		quick->taps > 0 ? ", tapered" : "", error_percent(chip, &method->at[FINEST]));
 	if (percent / 100 * nominal_ma(chip) > promise_ma(plan, nominal_ma(chip)))
 		remarks_add(remarks, REMARK_WARNING, chip->origin,

@@ -5,6 +5,7 @@
 
 #include "calibration/solve.h"
 
+#define PROMISED_SHARE 0.01
 #define CAREFUL_SHARE 0.0098
 #define FINEST_SHARE 0.005
 
@@ -120,6 +121,7 @@ double ladder_error_percent(const struct ladder *ladder, double current_ma, bool
 struct rung {
 	const struct ladder *ladder;
 	size_t number;
+	bool tapered;
 	struct die *dies;
 };
 
@@ -138,7 +140,10 @@ static enum status keep_current(void *context, const struct metered *led, struct
 	const struct rung *rung = context;
 
 	(void)err;
-	rung->dies[led->led].current_ma = (struct figure){ led->current_ma, led->uncertainty_ma };
+	/* A taper leaves no room for drift, so one that met some is left for the plain window. */
+	if (!rung->tapered || led->uncertainty_ma <= PROMISED_SHARE * led->current_ma)
+		rung->dies[led->led].current_ma =
+			(struct figure){ led->current_ma, led->uncertainty_ma };
 	return STATUS_OK;
 }
 
@@ -147,7 +152,7 @@ static enum status read_rung(const struct ladder *ladder, struct rig *rig,
 			     const struct plan_chip *chip, size_t number,
 			     const struct aperture *aperture, struct error *err)
 {
-	struct rung rung = { ladder, number, rig->record->dies };
+	struct rung rung = { ladder, number, aperture->taps > 0, rig->record->dies };
 
 	return meter_sweep(&(struct meter){ .rig = rig }, aperture,
 			   &(struct sweep){ chip, &rung, stands_on, keep_current }, err);

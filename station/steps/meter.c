@@ -21,11 +21,13 @@ struct take {
 
 static size_t batch_size(const struct aperture *aperture)
 {
-	const int64_t fit =
-		BATCH_US / aperture_duration_us(aperture, aperture->handover_us > 0 ? 8 : 1);
+	const unsigned relay = aperture->handover_us > 0 ? 8 : 1;
+	const int64_t fit = BATCH_US / aperture_duration_us(aperture, relay);
 
 	/* Whole relays, where there is room for them. */
-	return fit < 2 ? 2 : fit > BATCH_LEDS ? BATCH_LEDS : (size_t)(fit < 8 ? fit : fit / 8 * 8);
+	return fit < 2            ? 2
+	       : fit > BATCH_LEDS ? BATCH_LEDS
+				  : (size_t)(fit < relay ? fit : fit / relay * relay);
 }
 
 /* `at_us` is the middle of the window. */
@@ -38,6 +40,17 @@ static enum status read_once_settled(struct rig *rig, struct window window, int6
 }
 
 /* NAN if the stream of results is broken time after time. */
+static enum status read_taper(struct meter *meter, double *current_ma, struct error *err)
+{
+	*current_ma = NAN;
+	for (unsigned i = 0; i < STREAM_TRIES && isnan(*current_ma); i++) {
+		if (i > 0)
+			TRY(rig_look(meter->rig, err));
+		TRY(taper_read(&meter->taper, &meter->rig->supply, current_ma, err));
+	}
+	return STATUS_OK;
+}
+
 static enum status read_led(struct meter *meter, const struct aperture *aperture,
 			    int64_t settled_us, double *current_ma, int64_t *at_us,
 			    struct error *err)
@@ -49,13 +62,19 @@ static enum status read_led(struct meter *meter, const struct aperture *aperture
 	TRY(taper_prepare(&meter->taper, &rig->supply, aperture->taps, err));
 	TRY(rig_wait(rig, settled_us + 2 * window_us(aperture->window) - host_now_us(&rig->host),
 		     err));
-	*current_ma = NAN;
-	for (unsigned i = 0; i < STREAM_TRIES && isnan(*current_ma); i++) {
+
+	const int64_t start_us = host_now_us(&rig->host);
+
+	*current_ma = 0;
+	for (unsigned i = 0; i < aperture->repeats && !isnan(*current_ma); i++) {
+		double one_ma = 0;
+
 		if (i > 0)
 			TRY(rig_look(rig, err));
-		*at_us = host_now_us(&rig->host);
-		TRY(taper_read(&meter->taper, &rig->supply, current_ma, err));
+		TRY(read_taper(meter, &one_ma, err));
+		*current_ma += one_ma / aperture->repeats;
 	}
+	*at_us = (start_us + host_now_us(&rig->host)) / 2;
 	return STATUS_OK;
 }
 

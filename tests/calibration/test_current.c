@@ -103,6 +103,28 @@ static void every_part_ends_within_two_and_a_half_percent(void)
 	}
 }
 
+/* On the simulator's own clock, which no load on the computer moves. */
+static void repeated_tapers_beat_the_careful_method(void)
+{
+	static const char *const methods[] = { "method = fast", "method = careful" };
+	double seconds[COUNT_OF(methods)];
+
+	for (size_t i = 0; i < COUNT_OF(methods); i++) {
+		struct station station;
+
+		station_cook(&station,
+			     &(struct recipe){ .fixture = methods[i],
+					       .board = "steps = calibrate",
+					       .chips = PLAIN_3733 "target = 2.8 mA",
+					       .limits = WIDE_LIMITS },
+			     1);
+		seconds[i] = station_run(&station)->step_seconds[STEP_CALIBRATE];
+		check_truth(&station);
+		station_close(&station);
+	}
+	CHECK(seconds[0] < 0.75 * seconds[1], "%.1f s against %.1f s", seconds[0], seconds[1]);
+}
+
 static void the_example_lets_that_spread_through(void)
 {
 	struct station station;
@@ -298,7 +320,7 @@ static void mistakes_in_the_section_are_named(void)
 }
 
 SUITE(TEST(every_part_ends_within_two_and_a_half_percent),
-      TEST(the_example_lets_that_spread_through),
+      TEST(repeated_tapers_beat_the_careful_method), TEST(the_example_lets_that_spread_through),
       TEST(colours_have_their_own_targets_and_groups_their_own_gcc),
       TEST(a_target_out_of_reach_names_the_led),
       TEST(wide_limits_do_not_excuse_a_target_out_of_reach),
