@@ -59,6 +59,20 @@ static int run(const struct arguments *arguments, const char *name)
 	return kind->run(arguments);
 }
 
+static void narrow(struct command *command, const char *name)
+{
+	const struct study_kind *kind = NULL;
+	struct error err;
+
+	if (find_kind(name, &kind, &err) != STATUS_OK)
+		return;
+	command->operand = kind->usage;
+	command->second_operand = NULL;
+	command->example = kind->example;
+	command->options = kind->options;
+	command->required = kind->required;
+}
+
 const struct command command_study = {
 	.name = "study",
 	.operand = "KIND",
@@ -71,8 +85,9 @@ const struct command command_study = {
 		"  deghost     tries a chip's de-ghost settings on the board in the socket, and\n"
 		"              names the gentlest that meets the ghost limit; exit 1 if none does\n"
 		"With --measure and no FILE, the first two read the runs made with --kind study.\n",
-	.example = "study deghost --fixture fixtures/reference.ini --simulate",
+	.example = STUDY_DEGHOST_EXAMPLE,
 	/* NOLINTNEXTLINE(misc-redundant-expression): the two sets overlap */
 	.options = BENCH_OPTIONS | STUDY_DATA_OPTIONS | OPTION_BIT(OPTION_SUBGROUP),
+	.narrow = narrow,
 	.run = run,
 };

@@ -107,6 +107,19 @@ static int fail_usage(const struct command *command, enum status status, const s
 	return code;
 }
 
+/* Either may be NULL. */
+static void print_help(const struct command *command, const char *operand)
+{
+	struct command narrowed;
+
+	if (command && command->narrow && operand) {
+		narrowed = *command;
+		command->narrow(&narrowed, operand);
+		command = &narrowed;
+	}
+	help_print(stdout, command);
+}
+
 static int command_run(const struct arguments *arguments)
 {
 	const char *name = arguments_operand(arguments, 0);
@@ -123,7 +136,7 @@ static int command_run(const struct arguments *arguments)
 		return conclude(stream_flush(stdout, "standard output", &err), &err);
 	}
 	if (help_by_name || option_given(arguments, OPTION_HELP)) {
-		help_print(stdout, command);
+		print_help(command, arguments_operand(arguments, help_by_name ? 2 : 1));
 		return conclude(stream_flush(stdout, "standard output", &err), &err);
 	}
 	if (!command) {

@@ -19,6 +19,8 @@ struct command {
 	bool several_fixtures;
 	bool secret_operands;  /* one may hold a password, so no message quotes it */
 	bool always_simulates; /* so --seed needs no --simulate */
+	/* Fits a copy of the command to an operand, for its help; NULL if one help suits all. */
+	void (*narrow)(struct command *copy, const char *operand);
 	/* Gets arguments that fit the above, and returns the exit code. */
 	int (*run)(const struct arguments *arguments, const char *operand);
 };

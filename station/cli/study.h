@@ -4,8 +4,13 @@
 
 #include "cli/options.h"
 
+/* The one example that needs no data, so it is that of `study` as a whole too. */
+#define STUDY_DEGHOST_EXAMPLE "study deghost --fixture fixtures/reference.ini --simulate"
+
 struct study_kind {
 	const char *name;
+	const char *usage;   /* what follows "study" */
+	const char *example; /* what follows "ledstation" */
 	bool takes_file;
 	uint64_t options;  /* those it takes, all of which command_study must list too */
 	uint64_t ignored;  /* those it lets by, as a command does */

@@ -253,6 +253,8 @@ static int run(const struct arguments *arguments)
 
 const struct study_kind study_capability = {
 	.name = "capability",
+	.usage = "capability [FILE]",
+	.example = "study capability readings.csv --column value --low 0.5 --high 3.5",
 	.takes_file = true,
 	.options = (STUDY_DATA_OPTIONS & ~OPTION_BIT(OPTION_BY)) | OPTION_BIT(OPTION_SUBGROUP),
 	.ignored = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_SEED),

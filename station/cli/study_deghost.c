@@ -239,6 +239,8 @@ static int run(const struct arguments *arguments)
 
 const struct study_kind study_deghost = {
 	.name = "deghost",
+	.usage = "deghost",
+	.example = STUDY_DEGHOST_EXAMPLE,
 	.options = BENCH_OPTIONS | OPTION_BIT(OPTION_CHIP),
 	.required = OPTION_BIT(OPTION_FIXTURE),
 	.run = run,

@@ -191,6 +191,8 @@ static int run(const struct arguments *arguments)
 
 const struct study_kind study_gauge = {
 	.name = "gauge",
+	.usage = "gauge [FILE]",
+	.example = "study gauge readings.csv",
 	.takes_file = true,
 	.options = STUDY_DATA_OPTIONS,
 	.ignored = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_SEED),

@@ -247,6 +247,8 @@ static int run(const struct arguments *arguments)
 
 const struct study_kind study_limits = {
 	.name = "limits",
+	.usage = "limits FILE",
+	.example = "study limits new.csv --simulate",
 	.takes_file = true,
 	.options = DATABASE_OPTIONS | FILTER_OPTIONS | OPTION_BIT(OPTION_JSON),
 	.ignored = OPTION_BIT(OPTION_FIXTURE) | OPTION_BIT(OPTION_SEED),

@@ -23,6 +23,25 @@ def test_the_example_in_each_commands_help_works(station):
             station.run(*words)
 
 
+@pytest.mark.parametrize("kind, takes, refuses", [
+    ("capability", "--subgroup", "--by"), ("gauge", "--by", "--fault"),
+    ("limits", "--from", "--measure"), ("deghost", "--fault", "--column")])
+def test_the_help_of_a_study_has_its_own_options_and_example(station, kind, takes, refuses):
+    said = station.run("study", kind, "--help").stdout
+    options, example = said.split("Options:\n")[1].split("Example:\n")
+    assert said.startswith(f"Usage: ledstation study {kind} ")
+    assert takes in options.split() and refuses not in options.split()
+    assert said == station.run("help", "study", kind).stdout
+
+    rows = [f"{part},{who},{part}.{trial}" for part in "123" for who in "AB" for trial in "12"]
+    (station.folder / "readings.csv").write_text("\n".join(["part,appraiser,value", *rows]))
+    (station.folder / "new.csv").symlink_to("limits/reference.csv")
+    station.test("SN1")
+    words = shlex.split(example)[1:]
+    assert words[:2] == ["study", kind]
+    station.run(*words)
+
+
 def test_version(station):
     assert re.fullmatch(r"ledstation \d+\.\d+\.\d+\n", station.run("--version").stdout)
 
