@@ -4,16 +4,24 @@
 
 #include "run/bring_up.h"
 
+/* Of a check of the fixture: one that was cut short has proven nothing either. */
+static bool leaves_board_unproven(enum status status)
+{
+	return status == STATUS_STATION || status == STATUS_ABORTED;
+}
+
 /* A monitor that is stuck at full scale goes on reading so with the board off. */
 static enum status blame_overcurrent(struct rig *rig, struct error *err)
 {
 	const struct plan *plan = rig->plan;
 	const double current_ma = ina228_current_ma(&rig->supply);
 	char amount[64] = "";
+	const enum status status =
+		plan->pins[PIN_POWER].wired ? recheck_fixture(rig, err) : STATUS_OK;
 
-	if (plan->pins[PIN_POWER].wired && recheck_fixture(rig, err) == STATUS_STATION) {
+	if (leaves_board_unproven(status)) {
 		error_prefix(err, "too much current, and then");
-		return STATUS_STATION;
+		return status;
 	}
 
 	if (current_ma >= ina228_range_ma(&plan->supply))
@@ -112,6 +120,29 @@ static enum status blame_chips(struct rig *rig)
 	return STATUS_BOARD;
 }
 
+/* A sensor that had only lost its place is freed by the recheck, so the board must do it again. */
+static enum status jam_again(struct rig *rig, size_t stuck, struct error *err)
+{
+	const struct plan *plan = rig->plan;
+
+	TRY(recheck_fixture(rig, err));
+
+	const enum status status = bring_up_board(rig, err);
+
+	/* With the board off again by now, it is the fixture that has jammed. */
+	if (rig_stuck_bus(rig) == stuck && (status == STATUS_BOARD || rig->wiring.power_on)) {
+		/* A monitor on that bus can no longer be asked. */
+		rig->watching &= plan->supply.bus != stuck;
+		return STATUS_OK;
+	}
+	if (leaves_board_unproven(status))
+		return status;
+	return FAILURE(err, STATUS_STATION,
+		       "bus %s was held low, and is free again: either a sensor on it or the board "
+		       "may have done that",
+		       plan->buses[stuck].name);
+}
+
 /*
  * Chips also fall silent, and their bus low, when the board shorts its supply, the supply fails by
  * itself or a sensor hangs. Sensors on the stuck bus can be asked only once the board is off.
@@ -125,7 +156,7 @@ static enum status check_fixture_again(struct rig *rig, size_t stuck, struct err
 				     err));
 		TRY(check_supply(rig, err));
 	}
-	return stuck != PLAN_NONE && bus_has_sensors(plan, stuck) ? recheck_fixture(rig, err)
+	return stuck != PLAN_NONE && bus_has_sensors(plan, stuck) ? jam_again(rig, stuck, err)
 								  : STATUS_OK;
 }
 
@@ -139,16 +170,19 @@ enum status blame_stop(struct rig *rig, enum status status, struct error *err)
 	const size_t stuck = rig_stuck_bus(rig);
 	const enum bus_fault fault =
 		stuck == PLAN_NONE ? BUS_SOUND : bus_fault(rig->wiring.buses[stuck]);
-	struct error why;
 
 	/* Sensors on a shared bus answered with the board off, so the board is the suspect. */
 	if (stuck != PLAN_NONE && rig->wiring.power_on && status == STATUS_STATION)
 		status = STATUS_BOARD;
 	if (status == STATUS_BOARD && !drew_too_much(rig) &&
-	    (rig->watching || stuck != PLAN_NONE) &&
-	    check_fixture_again(rig, stuck, &why) == STATUS_STATION) {
-		*err = why;
-		status = STATUS_STATION;
+	    (rig->watching || stuck != PLAN_NONE)) {
+		struct error why;
+		const enum status again = check_fixture_again(rig, stuck, &why);
+
+		if (leaves_board_unproven(again)) {
+			*err = why;
+			status = again;
+		}
 	}
 	if (drew_too_much(rig))
 		return blame_overcurrent(rig, err);

@@ -134,7 +134,6 @@ static enum status run_step(struct sequencer *sequencer, enum step_id id, struct
 
 	rig_progress(rig, 0);
 	if (id == STEP_POWER) {
-
 		TRY(rig_check_lid(rig, err));
 		TRY(bring_up_fixture(rig, err));
 		TRY(rig_look_now(rig, err));

@@ -128,11 +128,16 @@ int64_t aperture_decay_us(const struct plan_monitor *monitor, double share)
 			     1e6);
 }
 
+/* The slowest filter's time constant, in windows. */
+static double filter_windows(const struct plan_monitor *monitor, struct window window)
+{
+	return monitor->filter_s * (1 + FILTER_TOLERANCE) / ((double)window_us(window) * 1e-6);
+}
+
 /* The share of a step at its start that a window sees as still to come. */
 static double lag_in_window(const struct plan_monitor *monitor, const struct aperture *aperture)
 {
-	const double windows = monitor->filter_s * (1 + FILTER_TOLERANCE) /
-			       ((double)window_us(aperture->window) * 1e-6);
+	const double windows = filter_windows(monitor, aperture->window);
 	double left = 0;
 
 	if (aperture->taps == 0 || windows == 0)
@@ -148,6 +153,19 @@ static int64_t wait_for_us(const struct plan_monitor *monitor, struct pulse puls
 {
 	return (int64_t)ceil(scans * pulse.period_s / (1 - RATE_TOLERANCE) * 1e6) +
 	       (lag > 0 ? aperture_decay_us(monitor, residue / lag) : 0);
+}
+
+/* The settling time suits the LED's own window, and the idle one may see more of a step. */
+int64_t aperture_idle_wait_us(const struct plan_monitor *monitor, const struct aperture *aperture,
+			      double residue)
+{
+	if (monitor->filter_s == 0)
+		return aperture->settle_us;
+
+	const double seen = aperture->residue / lag_in_window(monitor, aperture) *
+			    fmin(1, filter_windows(monitor, aperture->idle_window));
+
+	return aperture->settle_us + aperture_decay_us(monitor, residue / fmax(seen, residue));
 }
 
 /* Of one reading, less what is common to all. */

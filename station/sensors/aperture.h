@@ -54,6 +54,10 @@ double aperture_handover_error_ma(const struct aperture *aperture, double curren
 /* The bound on the error in a reading of `current_ma` that followed one of `previous_ma`. */
 double aperture_error_ma(const struct aperture *aperture, double current_ma, double previous_ma);
 
+/* From putting the LED out until the idle window would see no more than `residue` of it. */
+int64_t aperture_idle_wait_us(const struct plan_monitor *monitor, const struct aperture *aperture,
+			      double residue);
+
 /* The most that the pulse train can put on the monitor's inputs, after the filter. */
 double aperture_filtered_peak_ma(const struct plan_monitor *monitor, struct pulse pulse);
 

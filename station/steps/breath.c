@@ -36,7 +36,7 @@ static enum status take(struct rig *rig, const void *prepared, struct error *err
 {
 	const enum status status = take_all(rig, prepared, err);
 
-	if (status == STATUS_STATION)
+	if (status != STATUS_OK)
 		record_forget(rig->record, MEASURE_BREATH_PEAK);
 	return status;
 }

@@ -79,8 +79,8 @@ static enum status read_led(struct meter *meter, const struct aperture *aperture
 }
 
 /*
- * With the LED's own conversion time, so that the monitor's offset cancels. The wait is used to see
- * that the supply has held: if it has not, the LEDs just read are not to blame.
+ * With the LED's own conversion time, so that the monitor's offset cancels. Unless the supply has
+ * held to the end of it, the LEDs just read are not to blame.
  */
 static enum status read_idle(struct meter *meter, const struct aperture *aperture, double residue,
 			     struct error *err)
@@ -89,14 +89,13 @@ static enum status read_idle(struct meter *meter, const struct aperture *apertur
 
 	TRY(rig_show(rig, err));
 
-	const int64_t settled_us =
-		host_now_us(&rig->host) + aperture->settle_us +
-		aperture_decay_us(&rig->plan->supply, residue / fmax(aperture->residue, residue));
+	const int64_t settled_us = host_now_us(&rig->host) +
+				   aperture_idle_wait_us(&rig->plan->supply, aperture, residue);
 
-	TRY(check_supply(rig, err));
 	meter->idle_aperture = aperture;
-	return read_once_settled(rig, aperture->idle_window, settled_us, &meter->idle_ma,
-				 &meter->idle_at_us, err);
+	TRY(read_once_settled(rig, aperture->idle_window, settled_us, &meter->idle_ma,
+			      &meter->idle_at_us, err));
+	return check_supply(rig, err);
 }
 
 /* Drift is taken as straight between the two idle readings, and may be off that by half. */

@@ -58,6 +58,7 @@ static enum status take_idle(struct rig *rig, struct window window, struct error
 	double current_ma = 0;
 
 	TRY(rig_read_current(rig, &rig->supply, window, &current_ma, err));
+	TRY(check_supply(rig, err));
 
 	const double uncertainty_ma =
 		error_ma(monitor, window, current_ma) + 0.002 * fabs(current_ma);
@@ -112,6 +113,7 @@ static enum status take_shutdown(struct rig *rig, struct error *err)
 	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, true, err));
 	TRY(settle_asleep(rig, &current_ma, &uncertainty_ma, err));
 	TRY(wiring_set_pin(&rig->wiring, PIN_SLEEP_SHUNT, false, err));
+	TRY(check_supply(rig, err));
 	/* A monitor that is stuck at full scale goes on reading so. */
 	if (rig->sleep.over_limit)
 		TRY(read_bypassed(rig, &bypassed_ma, err));

@@ -44,6 +44,8 @@ static const char *const faults[][2] = {
 	{ "sensor_reversed:supply", "swap IN+ and IN-" },
 	{ "bypass_stuck", "opens the bypass" },
 	{ "lid_open", "close the lid" },
+	{ "supply:0.5", "too low" },
+	{ "supply:3", "too low" },
 	{ "sensor_reset:supply", NULL },
 	{ "sensor_reset:sleep", NULL },
 	{ "sensor_reset:a", NULL },
@@ -108,29 +110,188 @@ static void no_fault_at_any_moment_gives_a_wrong_verdict(void)
 	}
 }
 
+enum monitor {
+	ON_ITS_OWN_BUS,
+	ON_THE_BOARDS_BUS,
+	NOT_FITTED,
+	MONITOR_COUNT
+};
+
+#define SHARED_LIGHTS                                                                              \
+	"[light a]\nbus = board\naddress = 0x44\npart = opt4001\n"                                 \
+	"[light b]\nbus = board\naddress = 0x45\npart = opt4001\n"
+#define SHARED_MONITOR                                                                             \
+	"[current supply]\npart = ina228\nbus = board\naddress = 0x40\nshunt = 0.2 ohm\n"          \
+	"filter = 2 ms\n"
+
+/* The light sensors are on the board's bus. */
+static void open_shared_bus(struct station *station, enum monitor monitor)
+{
+	char leds[512];
+
+	station_cook(station,
+		     &(struct recipe){
+			     .bus = "protocol = i2c\nclock = 400 kHz",
+			     .monitor = monitor == ON_ITS_OWN_BUS ? NULL : "",
+			     .extra = monitor == ON_THE_BOARDS_BUS ? SHARED_LIGHTS SHARED_MONITOR
+								   : SHARED_LIGHTS,
+			     .board = "steps = open_short, ghosting",
+			     .leds = checkerboard(leds, sizeof(leds), 2, 3),
+		     },
+		     monitor);
+}
+
 static void a_sensor_that_jams_the_boards_bus_is_not_the_boards_fault(void)
 {
-	static const char *const monitors[] = { NULL, "" };
-
-	for (size_t i = 0; i < COUNT_OF(monitors); i++) {
+	for (enum monitor monitor = 0; monitor < MONITOR_COUNT; monitor++) {
 		struct station station;
-		char leds[512];
 
-		station_cook(
-			&station,
-			&(struct recipe){
-				.bus = "protocol = i2c\nclock = 400 kHz",
-				.monitor = monitors[i],
-				.extra = "[light a]\nbus = board\naddress = 0x44\npart = opt4001\n"
-					 "[light b]\nbus = board\naddress = 0x45\npart = opt4001\n",
-				.board = "steps = open_short, ghosting",
-				.leds = checkerboard(leds, sizeof(leds), 2, 3),
-			},
-			i);
+		open_shared_bus(&station, monitor);
 		station_insert(&station, "stuck_sda");
 		EXPECT_VERDICT(station_run(&station), VERDICT_FAIL, "bus_stuck");
 		sweep_moments(&station, "sensor_holds_sda:a", "");
 	}
+}
+
+/* A fault that comes with a step, and what happens once the board has been switched off for it. */
+struct mishap {
+	struct station *station;
+	enum step_id step;
+	const char *fault;
+	enum {
+		LASTS,
+		CLEARS,
+		OPERATOR_STOPS
+	} then;
+	bool planted;
+};
+
+static void plant_mishap(void *context, const struct record *record, enum step_id step, double done)
+{
+	struct mishap *mishap = context;
+
+	(void)record;
+	if (step != mishap->step || done > 0)
+		return;
+	REQUIRE(sim_plant(mishap->station->sim, mishap->fault, &(struct error){ "" }) == STATUS_OK);
+	mishap->planted = true;
+}
+
+static const char *follow_mishap(void *context)
+{
+	struct mishap *mishap = context;
+
+	if (!mishap->planted || sim_board_powered(mishap->station->sim))
+		return NULL;
+	if (mishap->then == CLEARS) {
+		sim_insert_board(mishap->station->sim, "first");
+		mishap->planted = false;
+	}
+	return mishap->then == OPERATOR_STOPS ? "stopped by the operator" : NULL;
+}
+
+static const struct record *run_into(struct mishap mishap)
+{
+	struct station *station = mishap.station;
+
+	sim_insert_board(station->sim, "first");
+	station->lenient = true;
+	station->hooks = (struct run_hooks){ .context = &mishap,
+					     .progress = plant_mishap,
+					     .abort_reason = follow_mishap };
+	station_run(station);
+	station->hooks = (struct run_hooks){ 0 };
+	return station->record;
+}
+
+/* A sensor that has only lost its place is freed by nine clocks, or by its own timeout. */
+static void a_shared_bus_fails_the_board_only_if_it_jams_again(void)
+{
+	for (enum monitor monitor = 0; monitor < MONITOR_COUNT; monitor++) {
+		struct station station;
+		struct mishap mishap = { &station, STEP_GHOSTING, "stuck_sda", .then = LASTS };
+
+		open_shared_bus(&station, monitor);
+		EXPECT_VERDICT(run_into(mishap), VERDICT_FAIL, "bus_stuck");
+		mishap.fault = "sensor_holds_sda:a";
+		mishap.then = CLEARS;
+		EXPECT_VERDICT(run_into(mishap), VERDICT_ERROR, NULL);
+		CHECK_CONTAINS(station.record->reason, "bus board was held low");
+		station_close(&station);
+	}
+}
+
+static void a_stop_before_the_fixture_is_proven_does_not_fail_the_board(void)
+{
+	static const char *const suspects[] = { "sensor_holds_sda:a", "sensor_overload:supply" };
+
+	for (size_t i = 0; i < COUNT_OF(suspects); i++) {
+		struct station station;
+
+		open_shared_bus(&station, ON_ITS_OWN_BUS);
+		run_into((struct mishap){ &station, STEP_GHOSTING, suspects[i],
+					  .then = OPERATOR_STOPS });
+		EXPECT_VERDICT(station.record, VERDICT_ABORTED, NULL);
+		CHECK_CONTAINS(station.record->reason, "stopped by the operator");
+		station_close(&station);
+	}
+}
+
+/* Finer than the sweep of the whole fixture, as this reading is brief. */
+static void a_failing_supply_is_not_taken_for_the_idle_current(void)
+{
+	struct station station;
+
+	station_cook(&station, &(struct recipe){ .board = "steps = power" }, 1);
+	sweep_moments(&station, "supply:0.5", "");
+}
+
+static void a_shutdown_current_counts_only_if_the_supply_held(void)
+{
+	struct station station;
+
+	station_cook(&station,
+		     &(struct recipe){
+			     .extra = "sleep_shunt = sensors:5\n[current sleep]\npart = ina228\n"
+				      "bus = sensors\naddress = 0x41\nshunt = 100 ohm\n",
+			     .board = "steps = power" },
+		     1);
+
+	const double run_s = station_run(&station)->step_seconds[STEP_POWER];
+
+	REQUIRE(sim_plant_at(station.sim, "supply:3",
+			     station_now_us(&station) + (int64_t)(run_s * 1e6) - 40000,
+			     &(struct error){ "" }) == STATUS_OK);
+	EXPECT_VERDICT(station_run(&station), VERDICT_ERROR, NULL);
+	station_close(&station);
+}
+
+static const char *stop_after_a_peak(void *context)
+{
+	const struct record *record = ((const struct station *)context)->record;
+
+	return record->readings[record->plan->checks_of[MEASURE_BREATH_PEAK].first].taken
+		       ? "stopped by the operator"
+		       : NULL;
+}
+
+static void a_breath_counts_only_if_the_supply_held(void)
+{
+	struct station station;
+
+	station_cook(&station,
+		     &(struct recipe){ .board = "steps = power, breath",
+				       .chips = "[chip U1]\npart = IS31FL3758\nbus = board\n"
+						"address = 0x10\nresistor = 15k\n"
+						"[chip U2]\npart = IS31FL3733\nbus = board\n"
+						"address = 0x50\nresistor = 20k" },
+		     1);
+	station.hooks =
+		(struct run_hooks){ .context = &station, .abort_reason = stop_after_a_peak };
+	REQUIRE(sim_plant_at(station.sim, "supply:3", station_now_us(&station) + 400000,
+			     &(struct error){ "" }) == STATUS_OK);
+	EXPECT_VERDICT(station_run(&station), VERDICT_ABORTED, NULL);
+	station_close(&station);
 }
 
 static void a_switch_that_is_stuck_on_is_an_error(void)
@@ -169,5 +330,9 @@ static void a_stuck_sda_gets_nine_clocks_and_a_power_cycle(void)
 SUITE(TEST(each_fault_is_an_error_that_names_it),
       TEST(no_fault_at_any_moment_gives_a_wrong_verdict),
       TEST(a_sensor_that_jams_the_boards_bus_is_not_the_boards_fault),
-      TEST(a_switch_that_is_stuck_on_is_an_error),
+      TEST(a_shared_bus_fails_the_board_only_if_it_jams_again),
+      TEST(a_stop_before_the_fixture_is_proven_does_not_fail_the_board),
+      TEST(a_failing_supply_is_not_taken_for_the_idle_current),
+      TEST(a_shutdown_current_counts_only_if_the_supply_held),
+      TEST(a_breath_counts_only_if_the_supply_held), TEST(a_switch_that_is_stuck_on_is_an_error),
       TEST(a_stuck_sda_gets_nine_clocks_and_a_power_cycle))
