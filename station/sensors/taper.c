@@ -5,6 +5,9 @@
 /* A pause as long as a result less a read could hide one, so no batch may be that much late. */
 #define LONGEST_PAUSE_US 200
 
+/* The quickest may have paused too. This allows for the computer's own work on a long batch. */
+#define LONGEST_OVERHEAD_US 1000
+
 #define TRIAL_READS 32
 #define TRIAL_BATCHES 2
 
@@ -56,10 +59,11 @@ double taper_lag(unsigned taps, double time_constant)
 }
 
 /*
+ * The weighted mean of the last `taps` results among the reads; NAN unless they are unbroken.
  * Reads come at a steady pace, so each result is seen n or n + 1 times, and noise keeps it apart
  * from the next. Anything else means that the adapter ran dry, or that two were alike after all.
  */
-double taper_apply(unsigned taps, const double *reads_ma, size_t count)
+static double weigh(unsigned taps, const double *reads_ma, size_t count)
 {
 	double sum = weight(taps, 0) * reads_ma[count - 1];
 	size_t fewest = SIZE_MAX;
@@ -81,15 +85,15 @@ double taper_apply(unsigned taps, const double *reads_ma, size_t count)
 	return found == taps && fewest >= 2 && most <= fewest + 1 && most < 2 * fewest ? sum : NAN;
 }
 
-static enum status time_reads(struct taper *taper, struct ina228 *ina, double *reads_ma,
-			      int64_t *took_us, struct error *err)
+static enum status time_reads(struct ina228 *ina, double *reads_ma, size_t count, int64_t *took_us,
+			      int64_t *quickest_us, struct error *err)
 {
 	const int64_t start_us = host_now_us(&ina->host);
 
-	TRY(ina228_read_many(ina, reads_ma, taper->reads, err));
+	TRY(ina228_read_many(ina, reads_ma, count, err));
 	*took_us = host_now_us(&ina->host) - start_us;
-	if (*took_us < taper->quickest_us)
-		taper->quickest_us = *took_us;
+	if (*took_us < *quickest_us)
+		*quickest_us = *took_us;
 	return STATUS_OK;
 }
 
@@ -115,9 +119,14 @@ static enum status learn_pace(struct taper *taper, struct ina228 *ina, unsigned 
 
 	*taper = (struct taper){ .taps = taps,
 				 .reads = (size_t)fmin(pace * (taps - 1) + 2, INA228_MOST_READS),
-				 .quickest_us = INT64_MAX };
-	for (unsigned i = 0; i < TRIAL_BATCHES; i++)
-		TRY(time_reads(taper, ina, reads_ma, &(int64_t){ 0 }, err));
+				 .quickest_us = INT64_MAX,
+				 .round_trip_us = INT64_MAX };
+	for (unsigned i = 0; i < TRIAL_BATCHES; i++) {
+		int64_t took_us = 0;
+
+		TRY(time_reads(ina, reads_ma, 1, &took_us, &taper->round_trip_us, err));
+		TRY(time_reads(ina, reads_ma, taper->reads, &took_us, &taper->quickest_us, err));
+	}
 	return STATUS_OK;
 }
 
@@ -128,15 +137,27 @@ enum status taper_prepare(struct taper *taper, struct ina228 *ina, unsigned taps
 	return taper->taps == taps ? STATUS_OK : learn_pace(taper, ina, taps, err);
 }
 
+/* Whether it took longer than others have, or than the results that it saw can account for. */
+static bool has_paused(const struct taper *taper, const double *reads_ma, int64_t took_us)
+{
+	int64_t results = 1;
+
+	for (size_t i = 1; i < taper->reads; i++)
+		results += reads_ma[i] != reads_ma[i - 1];
+	return took_us - taper->quickest_us > LONGEST_PAUSE_US ||
+	       took_us - taper->round_trip_us >
+		       results * window_us(TAPER_WINDOW) + LONGEST_OVERHEAD_US;
+}
+
 enum status taper_read(struct taper *taper, struct ina228 *ina, double *current_ma,
 		       struct error *err)
 {
 	double reads_ma[INA228_MOST_READS];
 	int64_t took_us = 0;
 
-	TRY(time_reads(taper, ina, reads_ma, &took_us, err));
-	*current_ma = took_us - taper->quickest_us > LONGEST_PAUSE_US
+	TRY(time_reads(ina, reads_ma, taper->reads, &took_us, &taper->quickest_us, err));
+	*current_ma = has_paused(taper, reads_ma, took_us)
 			      ? NAN
-			      : taper_apply(taper->taps, reads_ma, taper->reads);
+			      : weigh(taper->taps, reads_ma, taper->reads);
 	return STATUS_OK;
 }

@@ -22,8 +22,9 @@
 /* Start from zeros. */
 struct taper {
 	unsigned taps;
-	size_t reads;        /* that it takes to see so many results */
-	int64_t quickest_us; /* that those have ever taken */
+	size_t reads;          /* that it takes to see so many results */
+	int64_t quickest_us;   /* that those have ever taken */
+	int64_t round_trip_us; /* that a single read takes */
 };
 
 /* Whether the bus can read every result at least twice. */
@@ -48,8 +49,5 @@ MUST_CHECK enum status taper_prepare(struct taper *taper, struct ina228 *ina, un
 /* Gives NAN if a result may have been missed. */
 MUST_CHECK enum status taper_read(struct taper *taper, struct ina228 *ina, double *current_ma,
 				  struct error *err);
-
-/* The weighted mean of the last `taps` results among the reads; NAN unless they are unbroken. */
-double taper_apply(unsigned taps, const double *reads_ma, size_t count);
 
 #endif

@@ -1,8 +1,10 @@
 /* Readings are held against the simulator's true values, never against each other. */
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sensors/aperture.h"
 #include "tests/support/station.h"
 #include "tests/support/suite.h"
 
@@ -161,7 +163,9 @@ static enum status stutter_write(void *link, const uint8_t *bytes, size_t size, 
 
 	if (first > 0) {
 		TRY(stutter->real.ops->write(stutter->link, bytes, first, timeout_ms, err));
-		host_wait_us(&stutter->real, 2200 + stutter->batches * 37 % 1000);
+		/* The adapter has 2 ms in hand. A pause in every batch shows only if it is long. */
+		host_wait_us(&stutter->real,
+			     (stutter->every == 1 ? 4000 : 2200) + stutter->batches * 37 % 1000);
 	}
 	return stutter->real.ops->write(stutter->link, bytes + first, size - first, timeout_ms,
 					err);
@@ -192,28 +196,101 @@ static void stutter_wait_us(void *context, int64_t us)
 	host_wait_us(&((const struct stutter *)context)->real, us);
 }
 
-static void a_gap_in_a_stream_never_becomes_a_reading(void)
+static void stutter_from_now(struct station *station, struct stutter stutters[2], unsigned every)
 {
 	static const struct host_ops ops = { stutter_open,   stutter_reset, stutter_write,
 					     stutter_read,   stutter_close, stutter_now_us,
 					     stutter_wait_us };
 
-	for (unsigned every = 2; every <= 5; every++) {
+	stutters[0] = stutters[1] =
+		(struct stutter){ .real = sim_host(station->sim), .every = every };
+	sequencer_free(station->sequencer);
+	station->sequencer = sequencer_new(station->plan, (struct host){ &ops, stutters });
+	REQUIRE(station->sequencer);
+}
+
+static void a_gap_in_a_stream_never_becomes_a_reading(void)
+{
+	for (unsigned every = 1; every <= 5; every++) {
 		struct station station;
+		struct stutter stutters[2];
 
 		station_cook(&station, &(struct recipe){ .board = "steps = current" }, every);
-
-		const struct stutter each = { .real = sim_host(station.sim), .every = every };
-		struct stutter stutters[] = { each, each };
-
-		sequencer_free(station.sequencer);
-		station.sequencer = sequencer_new(station.plan, (struct host){ &ops, stutters });
-		REQUIRE(station.sequencer);
+		stutter_from_now(&station, stutters, every);
 		EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
 		expect_true_currents(&station, true, "stuttering");
 		CU_ASSERT_TRUE(stutters[1].batches >= every);
 		station_close(&station);
 	}
+}
+
+/* The station asks whether to abort each time that it has looked at the supply. */
+struct watch {
+	const struct station *station;
+	int64_t looked_at_us;
+	int64_t longest_us;
+};
+
+static const char *note_look(void *context)
+{
+	struct watch *watch = context;
+	const int64_t now_us = station_now_us(watch->station);
+
+	if (watch->looked_at_us > 0 && now_us - watch->looked_at_us > watch->longest_us)
+		watch->longest_us = now_us - watch->looked_at_us;
+	watch->looked_at_us = now_us;
+	return NULL;
+}
+
+/* Calibration has the longest tapers, and repeats them. */
+static void the_supply_stays_watched_through_tapers(void)
+{
+	static const unsigned everies[] = { 1, 3, UINT_MAX };
+
+	for (size_t i = 0; i < COUNT_OF(everies); i++) {
+		struct station station;
+		struct stutter stutters[2];
+		struct watch watch = { .station = &station };
+
+		station_cook(&station,
+			     &(struct recipe){ .board = "steps = current, calibrate",
+					       .chips = CHIP
+					       "part = IS31FL3733\naddress = 0x50\n"
+					       "resistor = 20k\n[calibration]\ntarget = 2.8 mA",
+					       .limits = "calibrated_current,,,,97.5,102.5,%" },
+			     i);
+		stutter_from_now(&station, stutters, everies[i]);
+		station.hooks = (struct run_hooks){ .context = &watch, .abort_reason = note_look };
+		EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
+		CHECK(watch.longest_us < 50000, "%lld us", (long long)watch.longest_us);
+		station_close(&station);
+	}
+}
+
+/* Repeated tapers outlast the idle window, which so sees more of the last LED than they would. */
+static void the_idle_reading_waits_for_its_own_window(void)
+{
+	const struct plan_monitor monitor = { .shunt_ohm = 0.2, .filter_s = 2e-3 };
+	const struct pulse pulse = { .peak_ma = 42, .duty = 0.078, .period_s = 1.63e-3 };
+	const double slowest_us = 1.2e6 * monitor.filter_s;
+	unsigned most_repeats = 0;
+
+	for (unsigned noise_ua = 5; noise_ua < 30; noise_ua++) {
+		struct aperture aperture;
+
+		REQUIRE(aperture_fit(&monitor, pulse,
+				     (struct aperture_goal){ 0.03, noise_ua * 1e-3 },
+				     (struct short_cuts){ .taper = true, .relay = 1 }, &aperture));
+		most_repeats = aperture.repeats > most_repeats ? aperture.repeats : most_repeats;
+
+		const double decay_us = (double)aperture_idle_wait_us(&monitor, &aperture, 1e-4) -
+					1e6 * pulse.period_s / 0.89;
+		const double left = exp(-decay_us / slowest_us) * slowest_us /
+				    (double)window_us(aperture.idle_window);
+
+		CHECK(left <= 1e-4, "%u repeats leave %g", aperture.repeats, left);
+	}
+	CHECK(most_repeats >= 5, "%u repeats", most_repeats);
 }
 
 static void a_board_can_trade_accuracy_or_stop_early(void)
@@ -264,7 +341,7 @@ static void symptoms_fold_under_their_cause(void)
 		{ "open_cs:U1:16", "open_cs_line", "CS16 of U1 is open, and all its 12 LEDs" },
 		{ "weak:U1:3:5", "weak_led", "U1 SW3 CS5" },
 		{ "short:U1:3:5", "shorted_led", "U1 SW3 CS5" },
-		{ "resistor:U1:10k", "wrong_resistor", "acts like 10 kΩ and should be 20 kΩ" },
+		{ "resistor:U1:12k", "wrong_resistor", "acts like 12 kΩ and should be 20 kΩ" },
 		{ "resistor:U1:47k", "wrong_resistor", "and should be 20 kΩ" },
 	};
 	struct station station;
@@ -299,6 +376,8 @@ SUITE(TEST(every_part_is_read_within_2_percent),
       TEST(a_poor_fixture_still_states_a_true_uncertainty),
       TEST(whole_boards_are_read_within_2_percent), TEST(a_wide_spread_is_read_within_2_percent),
       TEST(a_gap_in_a_stream_never_becomes_a_reading),
+      TEST(the_supply_stays_watched_through_tapers),
+      TEST(the_idle_reading_waits_for_its_own_window),
       TEST(a_board_can_trade_accuracy_or_stop_early),
       TEST(a_close_reading_is_taken_again_and_a_bad_one_never_passes),
       TEST(symptoms_fold_under_their_cause), TEST(the_review_knows_what_the_fixture_can_do))
