@@ -39,6 +39,23 @@ static bool takes(const struct plan *plan, enum measure_id measure)
 	return plan->checks_of[measure].count > 0;
 }
 
+/* Whether some LED's light is judged against a median that is only its own. */
+static bool has_peerless_light(const struct plan *plan)
+{
+	const struct check_range range = plan->checks_of[MEASURE_LED_LIGHT];
+
+	for (size_t i = 0; i < range.count; i++) {
+		size_t peers = 0;
+
+		for (size_t j = 0; j < range.count && peers < 2; j++)
+			peers += plan->leds[j].zone == plan->leds[i].zone &&
+				 plan->leds[j].colour == plan->leds[i].colour;
+		if (peers < 2 && plan->checks[range.first + i].limit->percent)
+			return true;
+	}
+	return false;
+}
+
 static struct sights sights_of(const struct plan *plan)
 {
 	const bool *steps = plan->steps;
@@ -76,8 +93,8 @@ static struct sights sights_of(const struct plan *plan)
 				      "current" },
 		[DEFECT_GLOW] = { "bridges and ghosting between zones", true, steps[STEP_GHOSTING],
 				  "ghosting" },
-		[DEFECT_BRIDGE_IN_ZONE] = { "bridges within a zone", zones_shared, false,
-					    "neighbours in different zones" },
+		[DEFECT_BRIDGE_IN_ZONE] = { "bridges and ghosting within a zone", zones_shared,
+					    false, "neighbours in different zones" },
 		[DEFECT_HIDDEN_OPEN] = { "an open whose current an unseen bridge carries",
 					 zones_shared || !steps[STEP_GHOSTING], false,
 					 "that bridge to be seen" },
@@ -93,6 +110,8 @@ static struct sights sights_of(const struct plan *plan)
 		[DEFECT_WRONG_PART] = { "a 3733 in place of a 3733A", fast_clocks,
 					steps[STEP_BREATH], "breath" },
 		[DEFECT_DIM] = { "dim LEDs", true, steps[STEP_LIGHT], "light" },
+		[DEFECT_DIM_ALONE] = { "a dim LED that is alone in its zone and colour",
+				       has_peerless_light(plan), false, "a limit in lux" },
 		[DEFECT_REEL] = { "a wrong reel", true, steps[STEP_COLOUR], "colour" },
 		[DEFECT_LED_COLOUR] = { "one LED of the wrong colour", true,
 					steps[STEP_COLOUR] && plan->colour_per_led,

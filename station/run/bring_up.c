@@ -11,6 +11,9 @@
 #define IICRST_US 200
 #define DISCHARGE_US 200000
 
+/* How far a supply with no limit of its own may move in a run. */
+#define MOST_SUPPLY_CHANGE 0.1
+
 /* A killed run may have left a device in the middle of a byte. */
 enum status wake_bus(struct rig *rig, size_t index, struct error *err)
 {
@@ -74,6 +77,11 @@ enum status check_supply(struct rig *rig, struct error *err)
 		return FAILURE(err, STATUS_STATION,
 			       "the supply is at %.3f V, too high for the %g V limit", volts,
 			       limit->high);
+	if (rig->first_volts == 0)
+		rig->first_volts = volts;
+	if (range.count == 0 && fabs(volts / rig->first_volts - 1) > MOST_SUPPLY_CHANGE)
+		return FAILURE(err, STATUS_STATION, "the supply has moved from %.3f V to %.3f V",
+			       rig->first_volts, volts);
 	return STATUS_OK;
 }
 

@@ -26,7 +26,8 @@ struct rig {
 	struct run_hooks hooks;
 	enum step_id step;
 	bool watching;
-	bool current_seen; /* the supply monitor saw the inrush */
+	bool current_seen;  /* the supply monitor saw the inrush */
+	double first_volts; /* of the supply; 0 until it is read */
 	int64_t looked_at_us;
 	bool lid_watched; /* in a test, if there is a present pin */
 	bool lid_opened;

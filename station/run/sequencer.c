@@ -250,6 +250,7 @@ void sequencer_do(struct sequencer *sequencer, struct job job, struct record *re
 	rig->hooks = hooks ? *hooks : (struct run_hooks){ 0 };
 	rig->step = STEP_POWER;
 	rig->looked_at_us = start_us;
+	rig->first_volts = 0;
 	memset(rig->chips, 0, rig->plan->chip_count * sizeof(*rig->chips));
 	memset(rig->complaints, 0, rig->plan->chip_count * sizeof(*rig->complaints));
 

@@ -8,6 +8,9 @@
 /* The quickest may have paused too. This allows for the computer's own work on a long batch. */
 #define LONGEST_OVERHEAD_US 1000
 
+/* A pause in every batch tears about half of them. */
+#define MOST_TORN_SHARE 0.1
+
 #define TRIAL_READS 32
 #define TRIAL_BATCHES 2
 
@@ -149,6 +152,16 @@ static bool has_paused(const struct taper *taper, const double *reads_ma, int64_
 		       results * window_us(TAPER_WINDOW) + LONGEST_OVERHEAD_US;
 }
 
+/* Only a pause leaves a result that is seen just once. */
+static bool is_torn(const double *reads_ma, size_t count)
+{
+	for (size_t i = 1; i + 1 < count; i++) {
+		if (reads_ma[i] != reads_ma[i - 1] && reads_ma[i] != reads_ma[i + 1])
+			return true;
+	}
+	return false;
+}
+
 enum status taper_read(struct taper *taper, struct ina228 *ina, double *current_ma,
 		       struct error *err)
 {
@@ -156,8 +169,16 @@ enum status taper_read(struct taper *taper, struct ina228 *ina, double *current_
 	int64_t took_us = 0;
 
 	TRY(time_reads(ina, reads_ma, taper->reads, &took_us, &taper->quickest_us, err));
-	*current_ma = has_paused(taper, reads_ma, took_us)
-			      ? NAN
-			      : weigh(taper->taps, reads_ma, taper->reads);
+	*current_ma = NAN;
+	if (has_paused(taper, reads_ma, took_us))
+		return STATUS_OK;
+	taper->streams++;
+	taper->torn += is_torn(reads_ma, taper->reads);
+	*current_ma = weigh(taper->taps, reads_ma, taper->reads);
 	return STATUS_OK;
+}
+
+bool taper_is_sound(const struct taper *taper)
+{
+	return taper->torn <= MOST_TORN_SHARE * taper->streams;
 }

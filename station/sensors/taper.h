@@ -25,6 +25,8 @@ struct taper {
 	size_t reads;          /* that it takes to see so many results */
 	int64_t quickest_us;   /* that those have ever taken */
 	int64_t round_trip_us; /* that a single read takes */
+	unsigned streams;      /* that took no longer than they should */
+	unsigned torn;         /* those of them that show a pause all the same */
 };
 
 /* Whether the bus can read every result at least twice. */
@@ -49,5 +51,9 @@ MUST_CHECK enum status taper_prepare(struct taper *taper, struct ina228 *ina, un
 /* Gives NAN if a result may have been missed. */
 MUST_CHECK enum status taper_read(struct taper *taper, struct ina228 *ina, double *current_ma,
 				  struct error *err);
+
+/* False if the batches pause so regularly that their times do not show it. Then a stream that
+ * looks whole may have missed a result too. */
+bool taper_is_sound(const struct taper *taper);
 
 #endif

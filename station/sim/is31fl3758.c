@@ -141,7 +141,7 @@ static double duty(const struct sim_chip *chip, unsigned pwm)
 
 static bool trips(const struct sim_chip *chip, double amps)
 {
-	const unsigned code = (setting(chip, PFS_PHASE) & OC_SEL) >> 4;
+	const unsigned code = (unsigned)(setting(chip, PFS_PHASE) & OC_SEL) >> 4;
 
 	return code >= 2 && chip->oc_sel_zeroed &&
 	       (amps > (code == 2 ? 0.090 : 0.120) || (chip->overdriven && amps > 0));

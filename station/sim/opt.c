@@ -97,7 +97,7 @@ static unsigned time_code(uint16_t control)
 
 static unsigned mode_code(uint16_t control)
 {
-	return (control & MODE) >> 4;
+	return (unsigned)(control & MODE) >> 4;
 }
 
 static bool is_colour(const struct sim_opt *opt)

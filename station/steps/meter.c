@@ -251,6 +251,8 @@ enum status meter_sweep(struct meter *meter, const struct aperture *aperture,
 		if (count == 0)
 			break;
 		TRY(read_batch(meter, aperture, batch, count, err));
+		if (aperture->taps > 0 && !taper_is_sound(&meter->taper))
+			break;
 		for (size_t i = 0; i < count; i++) {
 			if (isnan(batch[i].current_ma))
 				continue;

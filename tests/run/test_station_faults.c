@@ -246,6 +246,19 @@ static void a_failing_supply_is_not_taken_for_the_idle_current(void)
 	sweep_moments(&station, "supply:0.5", "");
 }
 
+static void a_sag_is_seen_without_a_limit_for_the_supply(void)
+{
+	struct station station;
+	struct error err;
+
+	station_cook(&station, &(struct recipe){ .board = "steps = current" }, 1);
+	REQUIRE(sim_plant_at(station.sim, "supply:3", station_now_us(&station) + 400000, &err) ==
+		STATUS_OK);
+	EXPECT_VERDICT(station_run(&station), VERDICT_ERROR, NULL);
+	CHECK_CONTAINS(station.record->reason, "the supply has moved");
+	station_close(&station);
+}
+
 static void a_shutdown_current_counts_only_if_the_supply_held(void)
 {
 	struct station station;
@@ -333,6 +346,7 @@ SUITE(TEST(each_fault_is_an_error_that_names_it),
       TEST(a_shared_bus_fails_the_board_only_if_it_jams_again),
       TEST(a_stop_before_the_fixture_is_proven_does_not_fail_the_board),
       TEST(a_failing_supply_is_not_taken_for_the_idle_current),
+      TEST(a_sag_is_seen_without_a_limit_for_the_supply),
       TEST(a_shutdown_current_counts_only_if_the_supply_held),
       TEST(a_breath_counts_only_if_the_supply_held), TEST(a_switch_that_is_stuck_on_is_an_error),
       TEST(a_stuck_sda_gets_nine_clocks_and_a_power_cycle))

@@ -135,6 +135,7 @@ struct stutter {
 	struct host real;
 	void *link;
 	unsigned every;
+	int64_t pause_us; /* of which the adapter has 2 ms in hand */
 	unsigned batches;
 };
 
@@ -163,9 +164,7 @@ static enum status stutter_write(void *link, const uint8_t *bytes, size_t size, 
 
 	if (first > 0) {
 		TRY(stutter->real.ops->write(stutter->link, bytes, first, timeout_ms, err));
-		/* The adapter has 2 ms in hand. A pause in every batch shows only if it is long. */
-		host_wait_us(&stutter->real,
-			     (stutter->every == 1 ? 4000 : 2200) + stutter->batches * 37 % 1000);
+		host_wait_us(&stutter->real, stutter->pause_us + stutter->batches * 37 % 100);
 	}
 	return stutter->real.ops->write(stutter->link, bytes + first, size - first, timeout_ms,
 					err);
@@ -196,14 +195,16 @@ static void stutter_wait_us(void *context, int64_t us)
 	host_wait_us(&((const struct stutter *)context)->real, us);
 }
 
-static void stutter_from_now(struct station *station, struct stutter stutters[2], unsigned every)
+static void stutter_from_now(struct station *station, struct stutter stutters[2], unsigned every,
+			     int64_t pause_us)
 {
 	static const struct host_ops ops = { stutter_open,   stutter_reset, stutter_write,
 					     stutter_read,   stutter_close, stutter_now_us,
 					     stutter_wait_us };
 
-	stutters[0] = stutters[1] =
-		(struct stutter){ .real = sim_host(station->sim), .every = every };
+	stutters[0] = stutters[1] = (struct stutter){ .real = sim_host(station->sim),
+						      .every = every,
+						      .pause_us = pause_us };
 	sequencer_free(station->sequencer);
 	station->sequencer = sequencer_new(station->plan, (struct host){ &ops, stutters });
 	REQUIRE(station->sequencer);
@@ -211,12 +212,13 @@ static void stutter_from_now(struct station *station, struct stutter stutters[2]
 
 static void a_gap_in_a_stream_never_becomes_a_reading(void)
 {
-	for (unsigned every = 1; every <= 5; every++) {
+	for (unsigned i = 0; i < 24; i++) {
+		const unsigned every = 1 + i % 3;
 		struct station station;
 		struct stutter stutters[2];
 
-		station_cook(&station, &(struct recipe){ .board = "steps = current" }, every);
-		stutter_from_now(&station, stutters, every);
+		station_cook(&station, &(struct recipe){ .board = "steps = current" }, i);
+		stutter_from_now(&station, stutters, every, 2200 + i / 3 * 250);
 		EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
 		expect_true_currents(&station, true, "stuttering");
 		CU_ASSERT_TRUE(stutters[1].batches >= every);
@@ -259,7 +261,7 @@ static void the_supply_stays_watched_through_tapers(void)
 					       "resistor = 20k\n[calibration]\ntarget = 2.8 mA",
 					       .limits = "calibrated_current,,,,97.5,102.5,%" },
 			     i);
-		stutter_from_now(&station, stutters, everies[i]);
+		stutter_from_now(&station, stutters, everies[i], 4000);
 		station.hooks = (struct run_hooks){ .context = &watch, .abort_reason = note_look };
 		EXPECT_VERDICT(station_run(&station), VERDICT_PASS, NULL);
 		CHECK(watch.longest_us < 50000, "%lld us", (long long)watch.longest_us);

@@ -278,6 +278,10 @@ static void the_review_says_what_the_zones_allow(void)
 					.extra = zones,
 					.leds = "chip,sw,cs,zone\nU1,1,1,a\nU1,2,1,\n" },
 		      false, "SW2 CS1 is in no zone");
+	expect_remark(&(struct recipe){ .board = "steps = light",
+					.extra = zones,
+					.leds = "chip,sw,cs,zone\nU1,1,1,a\nU1,2,1,a\nU1,1,2,b\n" },
+		      true, "alone in its zone and colour (needs a limit in lux)");
 	expect_remark(&(struct recipe){ .board = "steps = colour",
 					.extra = zones,
 					.leds = "chip,sw,cs,zone\nU1,1,1,a\n",
