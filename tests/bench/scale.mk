@@ -1,6 +1,5 @@
 # Reports, exports and the store on a large database: see docs/performance.md.
 
-BOARDS ?= 100000
 SCALE_FILL := $(BUILD)/tests/bench/scale_fill
 
 $(SCALE_FILL): %: %.o $(BUILD)/libstation.a
@@ -9,6 +8,6 @@ $(SCALE_FILL): %: %.o $(BUILD)/libstation.a
 bench-scale:
 	@scripts/packages install build test
 	@$(MAKE) $(AGAIN) all $(SCALE_FILL)
-	@$(PYTHON) -B tests/bench/scale.py $(BUILD)/ledstation $(SCALE_FILL) $(BOARDS)
+	@$(PYTHON) -B tests/bench/scale.py $(BUILD)/ledstation $(SCALE_FILL) $(or $(BOARDS),100000)
 
 .PHONY: bench-scale
