@@ -45,7 +45,7 @@ def start_lit(station, site, *words):
 def truth_now(site):
     site.report_path.unlink()
     site.order(f"report {site.report_path.name}")
-    wait_until(site.report_path.exists)
+    wait_until(lambda: site.report_path.exists() and not site.inbox.exists())
     return site.report()
 
 
