@@ -6,6 +6,7 @@
 
 #include "chips/part.h"
 #include "cli/command.h"
+#include "cli/folders.h"
 #include "cli/output.h"
 #include "cli/terminal.h"
 #include "setup/names.h"
@@ -149,18 +150,9 @@ static enum status make_folders(const char *folder, struct error *err)
 		errno = ENAMETOOLONG;
 		return cannot_write(folder, err);
 	}
-	for (size_t end = 0;; end++) {
-		const bool last = folder[end] == '\0';
-
-		if (!last && (folder[end] != '/' || end == 0))
-			continue;
-		path[end] = '\0';
-		if (mkdir(path, ACCESSPERMS) != 0 && errno != EEXIST)
-			return cannot_write(path, err);
-		if (last)
-			return STATUS_OK;
-		path[end] = '/';
-	}
+	if (!folders_make_above(path) || (mkdir(path, ACCESSPERMS) != 0 && errno != EEXIST))
+		return cannot_write(path, err);
+	return STATUS_OK;
 }
 
 /* Writes that file and those after it, or none of them. */

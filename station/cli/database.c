@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/folders.h"
 #include "cli/output.h"
 #include "cli/signals.h"
 #include "db/sql.h"
@@ -58,18 +59,10 @@ enum status database_make_folders(const struct database *database, struct error 
 {
 	struct database folder = *database;
 
-	if (!database->is_default)
+	if (!database->is_default || folders_make_above(folder.path))
 		return STATUS_OK;
-	for (char *end = strchr(folder.path + 1, '/'); end; end = strchr(end + 1, '/')) {
-		*end = '\0';
-		if (mkdir(folder.path, ACCESSPERMS) != 0 && errno != EEXIST) {
-			return FAILURE(err, STATUS_STATION,
-				       "cannot make the folder %s for the database: %s",
-				       folder.path, strerror(errno));
-		}
-		*end = '/';
-	}
-	return STATUS_OK;
+	return FAILURE(err, STATUS_STATION, "cannot make the folder %s for the database: %s",
+		       folder.path, strerror(errno));
 }
 
 void database_hint_at_simulated(const struct database *database, struct error *err)
