@@ -12,7 +12,7 @@ FUZZED := $(filter-out station/bus/usb.c, \
 fuzz:
 	@scripts/packages install build fuzz
 	@$(MAKE) $(AGAIN) $(FUZZ_CHOSEN:%=$(BUILD)/fuzz/fuzz_%) $(BUILD)/fuzz/words \
-		BUILD=$(BUILD)/fuzz CC=clang WERROR= \
+		BUILD=$(BUILD)/fuzz CC=clang WERROR= CPPFLAGS=-DPATTERN_ONE_IN=32 \
 		CFLAGS="-O2 -g -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp $(SANITIZERS)"
 	@for target in $(FUZZ_CHOSEN); do \
 		mkdir -p $(BUILD)/fuzz/corpus/$$target && \

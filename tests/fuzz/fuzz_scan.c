@@ -6,14 +6,19 @@
 #include "setup/text.h"
 #include "tests/fuzz/targets.h"
 
-/* A refused scan has the pattern compiled dozens of times, so only one input in 32 gets one. */
+/* A refused scan has the pattern compiled dozens of times, so `make fuzz` gives one to only a few.
+ */
+#ifndef PATTERN_ONE_IN
+#define PATTERN_ONE_IN 1
+#endif
+
 static bool gets_pattern(const uint8_t *bytes, size_t size)
 {
 	unsigned sum = 0;
 
 	for (size_t at = 0; at < size; at++)
 		sum += bytes[at];
-	return sum % 32 == 0;
+	return sum % PATTERN_ONE_IN == 0;
 }
 
 static void read_label(const struct plan *plan, const char *text)
